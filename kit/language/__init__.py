@@ -1,0 +1,1 @@
+"""Declaring a model, and what follows from the declaration alone."""

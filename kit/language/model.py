@@ -1,0 +1,238 @@
+"""A model, written once. Everything else in the kit is derived from this declaration."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import replace
+from math import nan
+from typing import Any, TypeAlias, TypeVar, cast
+
+import pandas as pd
+import sympy as sp
+
+from kit.errors import ModelError, UnknownNameError
+from kit.language import typeset
+from kit.language.parameters import ANY_NUMBER, Parameter
+from kit.language.records import UNITS, Constraint, Equation, Shock, Variable
+from kit.language.symbols import TimedSymbol, constant
+
+T = TypeVar("T")
+Expression: TypeAlias = sp.Expr | float
+
+
+class Model:
+    """Parameters, variables, shocks, named equations and occasionally binding constraints."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.parameters: dict[str, Parameter] = {}
+        self.variables: dict[str, Variable] = {}
+        self.shocks: dict[str, Shock] = {}
+        self.equations: dict[str, Equation | Constraint] = {}
+        self._calibrated: dict[str, Parameter] = {}
+        self._targets: dict[str, Equation] = {}
+        self._reports: dict[str, Equation] = {}
+        self._formulas: dict[sp.Symbol, sp.Expr] = {}
+        self._symbols: dict[str, sp.Symbol] = {}
+        self._derived: dict[Callable[..., Any], Any] = {}
+        self._block = ""
+        self._sealed = False
+
+    # Naming things
+
+    def parameter(
+        self,
+        name: str,
+        value: float | str,
+        meaning: str,
+        within: str = ANY_NUMBER,
+        source: str = "",
+        *,
+        tex: str = "",
+        choices: tuple[str, ...] = (),
+    ) -> sp.Symbol:
+        record = Parameter(name, nan, meaning, within, source, tex, choices)
+        record = replace(record, value=record.read(value))
+        return self._name(constant(name), self.parameters, record)
+
+    def calibrated(
+        self, name: str, meaning: str, within: str = ANY_NUMBER, *, tex: str = ""
+    ) -> sp.Symbol:
+        """A parameter that the steady state chooses. Each one needs one `target`."""
+        record = Parameter(name, nan, meaning, within, "set by the steady state", tex)
+        return self._name(constant(name), self._calibrated, record)
+
+    def variable(
+        self, name: str, meaning: str, unit: str = "percent", *, tex: str = ""
+    ) -> TimedSymbol:
+        """`unit` says how results show it: percent, log, rate, gross rate, share or level."""
+        if unit not in UNITS:
+            raise UnknownNameError.among("unit", unit, UNITS)
+        return self._name(TimedSymbol.at(name), self.variables, Variable(name, meaning, unit, tex))
+
+    def shock(self, name: str, deviation: Expression, meaning: str, *, tex: str = "") -> sp.Symbol:
+        """A normal innovation with mean zero and this standard deviation."""
+        record = Shock(name, meaning, self._read(deviation, name), tex)
+        return self._name(constant(name), self.shocks, record)
+
+    # Relating them
+
+    @contextmanager
+    def block(self, name: str) -> Iterator[None]:
+        """Group the equations declared inside under a heading."""
+        outer, self._block = self._block, name
+        try:
+            yield
+        finally:
+            self._block = outer
+
+    def equation(self, name: str, left: Expression, right: Expression, *, paper: str = "") -> None:
+        self._add(self.equations, self._equate(name, left, right, paper))
+
+    def constraint(
+        self,
+        name: str,
+        multiplier: sp.Rel,
+        limit: sp.Rel,
+        *,
+        binds_at_rest: bool = False,
+        paper: str = "",
+    ) -> None:
+        """Two inequalities, one of which is an equality: `mu >= 0, equity >= kappa * loans`."""
+        sides = self._read_inequalities(name, multiplier, limit)
+        self._add(self.equations, Constraint(name, *sides, binds_at_rest, self._block, paper))
+
+    def report(
+        self, name: str, value: Expression, meaning: str, unit: str = "percent", *, tex: str = ""
+    ) -> TimedSymbol:
+        """A variable that results show and no equation depends on."""
+        expression = self._read(value, name)
+        symbol = self.variable(name, meaning, unit, tex=tex)
+        self._add(self._reports, Equation(name, symbol, expression))
+        return symbol
+
+    def identity(self, name: str, left: Expression, right: Expression) -> None:
+        """The budget that Walras' law makes redundant. Results show its gap as `walras_gap`."""
+        self.report("walras_gap", left - right, f"gap in the {name}", "level")
+
+    def target(self, name: str, left: Expression, right: Expression) -> None:
+        """A condition on the steady state alone, met by the `calibrated` parameters."""
+        self._add(self._targets, self._equate(name, left, right))
+
+    def at_rest(self, formulas: Mapping[sp.Symbol, Expression]) -> None:
+        """Steady-state values or guesses, in order; each may use those before it."""
+        self._begin_change()
+        for symbol, formula in formulas.items():
+            if str(symbol) not in self.variables | self._calibrated:
+                raise ModelError(f"{symbol} is neither a variable nor a calibrated parameter.")
+            self._formulas[self[str(symbol)]] = self._read(formula, f"steady state of {symbol}")
+
+    # Making variants
+
+    def seal(self) -> "Model":
+        """Refuse further declarations, so that a shared model stays what its name says."""
+        self._sealed = True
+        return self
+
+    def copy(self, name: str | None = None) -> "Model":
+        """An independent model that can take more declarations."""
+        twin = copy(self)
+        vars(twin).update({key: copy(part) for key, part in vars(self).items()})
+        twin.name, twin._sealed = name or self.name, False
+        return twin
+
+    def replace(self, name: str, left: Expression, right: Expression) -> "Model":
+        """A copy with one equation rewritten. Two inequalities make it a constraint."""
+        if name not in self.equations:
+            raise UnknownNameError.among("equation", name, self.equations)
+        twin, old = self.copy(), self.equations[name]
+        twin._begin_change()
+        new: Equation | Constraint
+        if isinstance(left, sp.Rel):
+            binds = isinstance(old, Constraint) and old.binds_at_rest
+            new = Constraint(name, *self._read_inequalities(name, left, right), binds)
+        else:
+            new = self._equate(name, left, right)
+        twin.equations[name] = replace(new, block=old.block)
+        return twin
+
+    # Reading the model
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._symbols:
+            raise UnknownNameError.among("symbol", name, self._symbols)
+        return self._symbols[name]
+
+    def symbols(self, names: str) -> tuple[Any, ...]:
+        """The symbols with these space-separated names, for writing new equations."""
+        return tuple(self[name] for name in names.split())
+
+    @property
+    def constraints(self) -> list[Constraint]:
+        return [entry for entry in self.equations.values() if isinstance(entry, Constraint)]
+
+    def typeset(self, *names: str) -> typeset.Typeset:
+        """The named blocks or equations, or all of them, for display in a notebook."""
+        return typeset.equations(self, names)
+
+    def calibration(self) -> pd.DataFrame:
+        """Each stated parameter's value, meaning, range and source."""
+        return typeset.calibration(self)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Model {self.name!r}: {len(self.equations)} equations, "
+            f"{len(self.parameters)} parameters, {len(self.shocks)} shocks>"
+        )
+
+    # Bookkeeping
+
+    def _derive(self, build: Callable[["Model"], T]) -> T:
+        """`build(self)`, computed once until the declaration changes."""
+        if build not in self._derived:
+            self._derived[build] = build(self)
+        return cast(T, self._derived[build])
+
+    def _begin_change(self) -> None:
+        if self._sealed:
+            raise ModelError(f"The model {self.name!r} is shared. Change `model.copy()` instead.")
+        self._derived = {}
+
+    def _add(self, table: dict[str, Any], record: Any) -> None:
+        self._begin_change()
+        if record.name in table:
+            raise ModelError(
+                f"{record.name!r} is already declared in {self.name!r}. "
+                "Start again from a new Model or a copy, or use `model.replace`."
+            )
+        table[record.name] = record
+
+    def _name(self, symbol: Any, table: dict[str, Any], record: Any) -> Any:
+        if not record.name.isidentifier():
+            raise ModelError(f"{record.name!r} is not a name: use letters, digits and _.")
+        self._add(self._symbols, symbol)
+        table[record.name] = record
+        return symbol
+
+    def _equate(self, name: str, left: Expression, right: Expression, paper: str = "") -> Equation:
+        return Equation(name, self._read(left, name), self._read(right, name), self._block, paper)
+
+    def _read(self, given: Any, where: str) -> sp.Expr:
+        try:
+            expression = sp.sympify(given, strict=True)
+        except sp.SympifyError:
+            expression = None
+        if not isinstance(expression, sp.Expr):
+            raise ModelError(f"In {where!r}, {given!r} is not a number or an expression.")
+        for symbol in expression.free_symbols:
+            today = TimedSymbol.at(symbol.base) if isinstance(symbol, TimedSymbol) else symbol
+            if self._symbols.get(today.name) != today:
+                raise ModelError(f"{where!r} uses {symbol}, which {self.name!r} does not declare.")
+        return expression
+
+    def _read_inequalities(self, name: str, first: Any, second: Any) -> tuple[sp.Rel, sp.Rel]:
+        for inequality in (first, second):
+            if not isinstance(inequality, sp.GreaterThan | sp.LessThan):
+                raise ModelError(f"The constraint {name!r} needs two inequalities, with >= or <=.")
+            self._read(inequality.lhs - inequality.rhs, name)
+        return first, second

@@ -1,0 +1,81 @@
+"""The pieces of a declaration: variables, shocks, equations and constraints."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+# How each kind of variable is shown: (text, scale, the level that is shown as zero).
+# A scale of None is 100 / steady state; an origin of None is the steady state.
+UNITS: dict[str, tuple[str, float | None, float | None]] = {
+    "percent": ("% from steady state", None, None),
+    "log": ("% from steady state", 100.0, None),
+    "rate": ("% a year", 400.0, 0.0),
+    "gross rate": ("% a year", 400.0, 1.0),
+    "share": ("%", 100.0, 0.0),
+    "level": ("level", 1.0, 0.0),
+}
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    meaning: str
+    unit: str
+    tex: str
+
+    @property
+    def is_positive(self) -> bool:
+        return self.unit in ("percent", "gross rate")
+
+
+@dataclass(frozen=True)
+class Shock:
+    """A normal innovation with mean zero."""
+
+    name: str
+    meaning: str
+    deviation: sp.Expr
+    tex: str
+
+
+@dataclass(frozen=True)
+class Equation:
+    name: str
+    left: sp.Expr
+    right: sp.Expr
+    block: str = ""
+    paper: str = ""
+
+    @property
+    def residual(self) -> sp.Expr:
+        return self.left - self.right
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """Two inequalities, at least one of which holds with equality.
+
+    The constraint binds when `limit` is an equality, and is slack when `multiplier` is.
+    """
+
+    name: str
+    multiplier: sp.Rel
+    limit: sp.Rel
+    binds_at_rest: bool = False
+    block: str = ""
+    paper: str = ""
+
+    @property
+    def sides(self) -> tuple[sp.Expr, sp.Expr]:
+        """The multiplier and the room left under the limit. Neither may be negative."""
+        return self.multiplier.gts - self.multiplier.lts, self.limit.gts - self.limit.lts
+
+    @property
+    def residual(self) -> sp.Expr:
+        """The side that is zero in the steady state."""
+        return self.sides[self.binds_at_rest]
+
+    @property
+    def margin(self) -> sp.Expr:
+        """The side that is positive in the steady state."""
+        return self.sides[not self.binds_at_rest]

@@ -1,0 +1,62 @@
+"""Symbols with a date, and the expectation operator."""
+
+import sympy as sp
+
+from kit.errors import ModelError
+
+_SUFFIX = {-1: "(-1)", 0: "", 1: "(+1)", None: ".ss"}
+
+
+class TimedSymbol(sp.Symbol):
+    """A variable: `Y` is today's value, `Y(-1)` the last, `Y(+1)` the next, `Y.ss` the steady."""
+
+    @classmethod
+    def at(cls, base: str, shift: int | None = 0) -> "TimedSymbol":
+        if shift not in _SUFFIX:
+            raise ModelError(
+                f"{base}({shift:+}) reaches too far: leads and lags are one period. "
+                f"Declare a new variable equal to {base}(-1) or {base}(+1) and shift that."
+            )
+        return cls(base + _SUFFIX[shift], real=True)
+
+    @property
+    def shift(self) -> int | None:
+        """Periods from today; None for the steady state."""
+        return next((k for k, end in _SUFFIX.items() if end and self.name.endswith(end)), 0)
+
+    @property
+    def base(self) -> str:
+        return str(self.name.removesuffix(_SUFFIX[self.shift]))
+
+    @property
+    def ss(self) -> "TimedSymbol":
+        return self.at(self.base, None)
+
+    def __call__(self, shift: int) -> "TimedSymbol":
+        return self if self.shift is None else self.at(self.base, self.shift + shift)
+
+
+class E(sp.Function):
+    """`E(x)` is the expectation of x given what is known today."""
+
+    nargs = 1
+    is_real = True
+
+
+def constant(name: str) -> sp.Symbol:
+    return sp.Symbol(name, real=True)
+
+
+def timed_symbols(expression: sp.Expr) -> set[TimedSymbol]:
+    return {symbol for symbol in expression.free_symbols if isinstance(symbol, TimedSymbol)}
+
+
+def without_expectations(expression: sp.Expr) -> sp.Expr:
+    """To first order, and at rest, the expectation of a function is the function itself."""
+    return expression.replace(E, lambda inside: inside)
+
+
+def at_rest(expression: sp.Expr) -> sp.Expr:
+    """The expression with every variable constant through time."""
+    undated = {symbol: TimedSymbol.at(symbol.base) for symbol in timed_symbols(expression)}
+    return without_expectations(expression).xreplace(undated)

@@ -1,0 +1,179 @@
+"""First-order solutions:  x(t) = P x(t-1) + Q e(t),  in deviations from the steady state."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import solve_discrete_lyapunov
+
+from kit.errors import ParameterError, UnitRootError, UnknownNameError
+from kit.language.codegen import Array
+from kit.language.derivatives import Expansion, expand
+from kit.language.model import Model
+from kit.language.parameters import Parameter, read_count
+from kit.language.steady_state import SteadyState, steady_state
+from kit.solvers.qz import solve_qz
+from kit.solvers.tables import display_scales, labelled, path_table
+
+MOST_PERIODS = 1_000_000
+Shocks: TypeAlias = Mapping[str, Any] | pd.DataFrame
+
+
+def solve_linear(model: Model, /, **parameters: Any) -> "LinearSolution":
+    """Linearise around the steady state and solve. Constraints stay as they are at rest."""
+    steady = steady_state(model, **parameters)
+    expansion = expand(steady)
+    P, N = solve_qz(expansion.lead, expansion.today, expansion.lag)
+    return LinearSolution(steady, expansion, P, N @ expansion.shock, N)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LinearSolution:
+    steady_state: SteadyState
+    _expansion: Expansion
+    _P: Array
+    _Q: Array
+    _N: Array
+
+    @property
+    def model(self) -> Model:
+        return self.steady_state.model
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        return self.steady_state.parameters
+
+    @property
+    def transition(self) -> pd.DataFrame:
+        """P: today's variables (rows) on yesterday's (columns)."""
+        names = list(self.model.variables)
+        return pd.DataFrame(self._P[: len(names), : len(names)], names, names, copy=True)
+
+    @property
+    def impact(self) -> pd.DataFrame:
+        """Q: today's variables (rows) on today's shocks (columns)."""
+        names = list(self.model.variables)
+        return pd.DataFrame(self._Q[: len(names)], names, list(self.model.shocks), copy=True)
+
+    def impulse_response(
+        self, shocks: Shocks | str, periods: int = 20, *, levels: bool = False
+    ) -> pd.DataFrame:
+        """The path from the steady state, whatever bounds it crosses.
+
+        `shocks` is a shock's name, for one standard deviation, or sizes by name: a number
+        arrives in quarter 1, and a list gives the surprises of quarters 1, 2, ...
+        """
+        return self._table(self._propagate(self._surprises(shocks, periods) @ self._Q.T), levels)
+
+    def simulate(self, periods: int, *, seed: int, levels: bool = False) -> pd.DataFrame:
+        """A path from the steady state with every shock drawn each quarter."""
+        return self.impulse_response(self.draw_shocks(periods, seed=seed), periods, levels=levels)
+
+    def draw_shocks(self, periods: int, *, seed: int) -> pd.DataFrame:
+        """The surprises behind `simulate`, to feed to another solver."""
+        shape = read_count("periods", periods, MOST_PERIODS), len(self.model.shocks)
+        generator = np.random.default_rng(read_count("seed", seed, 2**53, least=0))
+        draws = generator.standard_normal(shape) * self._expansion.shock_deviations
+        quarters = pd.RangeIndex(1, len(draws) + 1, name="quarter")
+        return pd.DataFrame(draws, index=quarters, columns=list(self.model.shocks))
+
+    def moments(self) -> pd.DataFrame:
+        """Exact means, standard deviations and autocorrelations, from V = P V P' + Q S Q'."""
+        rest = self.steady_state.variables
+        n = len(rest)
+        covariance = self._covariances(None).sum(axis=0)
+        variance = _without_rounding_noise(np.diag(covariance))[:n]
+        scale, origin = display_scales(self.model, rest)
+        table = pd.DataFrame(
+            {
+                "mean": scale * (self._expansion.rest[:n] - origin),
+                "standard deviation": np.abs(scale) * np.sqrt(np.nan_to_num(variance)),
+                "autocorrelation": np.diag(self._P @ covariance)[:n] / variance,
+            },
+            index=list(rest),
+        )
+        return table.assign(unit=pd.Series(labelled(table, self.model).attrs["units"]))
+
+    def variance_decomposition(self, horizon: int | None = None) -> pd.DataFrame:
+        """Each shock's share, in %, of the forecast error variance; unconditional by default."""
+        names = list(self.model.variables)
+        parts = np.einsum("kii->ik", self._covariances(horizon)).clip(min=0)
+        shares = 100 * parts / _without_rounding_noise(parts.sum(axis=1))[:, None]
+        table = pd.DataFrame(shares[: len(names)], names, list(self.model.shocks))
+        table.attrs = {"units": dict.fromkeys(self.model.shocks, "% of variance")}
+        return table
+
+    def __repr__(self) -> str:
+        return (
+            f"Linear solution of {self.model.name!r}: {len(self.model.equations)} equations, "
+            f"{self._P.any(axis=0).sum()} states, largest root {self._largest_root():.4f}"
+        )
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(repr(self))}</p>"
+
+    def _largest_root(self) -> float:
+        return float(np.abs(np.linalg.eigvals(self._P)).max())
+
+    def _covariances(self, horizon: int | None) -> Array:
+        """The covariance matrix that each shock would cause alone."""
+        impulses = (self._Q * self._expansion.shock_deviations).T
+        total = np.zeros((len(impulses), *self._P.shape))
+        if horizon is None:
+            self._require_stationary()
+            for k, impulse in enumerate(impulses):
+                total[k] = solve_discrete_lyapunov(self._P, np.outer(impulse, impulse))
+            return total
+        for _ in range(read_count("horizon", horizon, 10_000)):
+            total += impulses[:, :, None] * impulses[:, None, :]
+            impulses = impulses @ self._P.T
+        return total
+
+    def _require_stationary(self) -> None:
+        if (root := self._largest_root()) > 1 - 1e-7:
+            raise UnitRootError(
+                f"{self.model.name!r} has a unit root (modulus {root:.6f}), so its variances are "
+                "infinite. Lower the persistence of the process responsible, or ask for impulse "
+                "responses or a variance decomposition at a finite horizon."
+            )
+
+    def _surprises(self, shocks: Shocks | str, periods: int) -> Array:
+        """One row a quarter, one column a shock."""
+        names = list(self.model.shocks)
+        surprises = np.zeros((read_count("periods", periods, MOST_PERIODS), len(names)))
+        if isinstance(shocks, str):
+            typical = dict(zip(names, self._expansion.shock_deviations, strict=True))
+            shocks = {shocks: typical.get(shocks)}
+        if not hasattr(shocks, "items"):
+            raise ParameterError(f"Give shocks by name, such as {{{names[0]!r}: 0.01}}.")
+        for name, given in shocks.items():
+            if name not in names:
+                raise UnknownNameError.among("shock", name, names)
+            record = Parameter(str(name), 0, self.model.shocks[str(name)].meaning)
+            sizes = [record.read(size) for size in np.ravel(np.asarray(given, dtype=object))]
+            if len(sizes) > len(surprises):
+                raise ParameterError(
+                    f"{name} has {len(sizes)} surprises but periods is {periods}. Raise periods."
+                )
+            surprises[: len(sizes), names.index(str(name))] = sizes
+        return surprises
+
+    def _propagate(self, pushes: Array) -> Array:
+        """x(t) = P x(t-1) + pushes(t), from x(0) = 0."""
+        path = pushes.copy()
+        for t in range(1, len(path)):
+            path[t] += self._P @ path[t - 1]
+        return path
+
+    def _table(self, deviations: Array, levels: bool) -> pd.DataFrame:
+        rest = self.steady_state.variables
+        values = (self._expansion.rest + deviations)[:, : len(rest)]
+        return path_table(self.model, rest, values, levels)
+
+
+def _without_rounding_noise(variances: Array) -> Array:
+    """NaN for a variable that does not move, whose shares and correlations mean nothing."""
+    return np.where(variances > 1e-14 * variances.max(), variances, np.nan)

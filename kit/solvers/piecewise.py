@@ -1,0 +1,156 @@
+"""Piecewise-linear paths, by Guerrieri and Iacoviello's guess and verify.
+
+Each surprise starts a new plan: everyone foresees when each constraint will bind, and expects
+no further shock.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+
+import numpy as np
+import pandas as pd
+
+from kit.errors import HorizonError, ParameterError, RegimeCycleError, UnknownNameError
+from kit.language.codegen import Array
+from kit.language.parameters import read_count
+from kit.solvers.linear import LinearSolution, Shocks
+from kit.solvers.regimes import ROUNDING, Guess, Regimes, describe_quarters, iterates
+
+Quarters = Iterable[int] | Mapping[str, Iterable[int]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PiecewisePath:
+    """A verified path. `spells` lists each constraint's binding quarters."""
+
+    solution: LinearSolution
+    _deviations: Array
+    _switched: Guess
+    _periods: int
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Every variable in its own unit."""
+        return self.solution._table(self._deviations[: self._periods], levels=False)
+
+    @cached_property
+    def levels(self) -> pd.DataFrame:
+        return self.solution._table(self._deviations[: self._periods], levels=True)
+
+    @property
+    def spells(self) -> dict[str, list[int]]:
+        """A spell that is still running when the table ends is listed to its foreseen end."""
+        spells = {}
+        for constraint, switched in zip(
+            self.solution.model.constraints, self._switched.T, strict=True
+        ):
+            binds = ~switched[: self._periods] if constraint.binds_at_rest else switched
+            spells[constraint.name] = (np.flatnonzero(binds) + 1).tolist()
+        return spells
+
+    @property
+    def spell(self) -> list[int]:
+        """The quarters in which any constraint binds."""
+        return sorted({quarter for spell in self.spells.values() for quarter in spell})
+
+    def __repr__(self) -> str:
+        spells = [
+            f"{name} binds in {describe_quarters(np.array(q))}" for name, q in self.spells.items()
+        ]
+        return f"Piecewise-linear path of {self.solution.model.name!r}: {'; '.join(spells)}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(repr(self))}</p>"
+
+
+def solve_piecewise(
+    solution: LinearSolution,
+    shocks: Shocks | str,
+    periods: int = 20,
+    *,
+    horizon: int = 60,
+    guess: Quarters = (),
+    hold: Quarters = (),
+) -> PiecewisePath:
+    """The path from the steady state that respects the model's constraints.
+
+    `shocks` are as in `LinearSolution.impulse_response`. A spell must end within `horizon`
+    quarters of the latest surprise. `guess` is the spell to try first. In the quarters of
+    `hold`, announced in quarter 1, the constraint leaves its resting regime whether or not it
+    needs to, as under forward guidance. With several constraints, give quarters by name.
+    """
+    regimes = Regimes(solution, horizon)
+    surprises = solution._surprises(shocks, periods)
+    return follow(regimes, surprises, _marks(regimes, guess), _marks(regimes, hold))
+
+
+def follow(regimes: Regimes, surprises: Array, guess: Guess, hold: Guess) -> PiecewisePath:
+    solution, horizon, periods = regimes.solution, regimes.horizon, len(surprises)
+    switched, held = np.zeros((2, periods + horizon, len(regimes.names)), dtype=bool)
+    switched[:horizon], held[:horizon] = guess.reshape(horizon, -1), hold.reshape(horizon, -1)
+    path = np.zeros((periods + 1, len(solution._P)))  # Its last row stands for quarter 0.
+
+    starts = sorted({0, *np.flatnonzero(surprises.any(axis=1)).tolist()})
+    for start, end in zip(starts, [*starts[1:], periods], strict=True):
+        ahead = slice(start, start + horizon)
+        today = solution._P @ path[start - 1] + solution._Q @ surprises[start]
+        try:
+            found, pushes = regimes.settle(
+                regimes.free_margins(today), switched[ahead].ravel(), held[ahead].ravel()
+            )
+            plan = _plan(regimes, today, pushes, max(end - start, 2 * horizon))
+            _check_return(regimes, found, plan)
+        except (RegimeCycleError, HorizonError) as error:
+            when = f"Counting from the surprise of quarter {start + 1}: " if start else ""
+            raise type(error)(f"{when}{error}") from None
+        switched[ahead], path[start:end] = found.reshape(horizon, -1), plan[: end - start]
+    return PiecewisePath(solution, path, switched, periods)
+
+
+def _plan(regimes: Regimes, today: Array, pushes: Array, length: int) -> Array:
+    """The path that everyone now expects."""
+    by_quarter = pushes.reshape(regimes.horizon, -1)
+    pushed = np.flatnonzero(by_quarter.any(axis=1))
+    impulses = np.zeros((pushed.max(initial=0) + 1, len(today)))
+    impulses[0] = today
+    for k in pushed:
+        impulses[: k + 1] += (regimes.news[:, k::-1] @ by_quarter[k]).T
+    during = regimes.solution._propagate(impulses)
+    after = iterates(regimes.solution._P, during[-1:].T, length - len(during) + 1).T
+    return np.concatenate([during[:-1], after])
+
+
+def _check_return(regimes: Regimes, found: Guess, plan: Array) -> None:
+    """The method needs the economy back in its resting regime for good by the horizon."""
+    count = len(regimes.names)
+    later_margins = regimes.resting_margins + plan[regimes.horizon :, -count:]
+    late = found[-count:] | (later_margins < -ROUNDING).any(axis=0)
+    if late.any():
+        raise HorizonError(
+            f"The spell of {regimes.names[late.argmax()]!r} outlasts the horizon of "
+            f"{regimes.horizon} quarters. Raise `horizon`, or try a smaller or shorter shock."
+        )
+
+
+def _marks(regimes: Regimes, quarters: Quarters) -> Guess:
+    names = regimes.names
+    if not isinstance(quarters, Iterable) or isinstance(quarters, str):
+        raise ParameterError(f"List a spell's quarters, such as range(1, 5), not {quarters!r}.")
+    if not isinstance(quarters, Mapping):
+        quarters = {names[0]: list(quarters)}
+        if len(names) > 1 and quarters[names[0]]:
+            raise ParameterError(f"Say whose quarters these are, such as {{{names[0]!r}: [1, 2]}}.")
+    marks = np.zeros((regimes.horizon, len(names)), dtype=bool)
+    for name, spell in quarters.items():
+        if name not in names:
+            raise UnknownNameError.among("constraint", name, names)
+        for given in spell:
+            quarter = read_count("a spell's quarter", given, 10**6)
+            if quarter > regimes.horizon:
+                raise HorizonError(
+                    f"Quarter {quarter} is beyond the horizon, {regimes.horizon}. Raise `horizon`."
+                )
+            marks[quarter - 1, names.index(name)] = True
+    return marks.ravel()

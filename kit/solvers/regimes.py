@@ -1,0 +1,112 @@
+"""What a constraint's margin does under a guess of when its regime switches.
+
+Guerrieri and Iacoviello swap one linear equation for another in the quarters of a guessed
+spell. The same path results if the original equation stays and gets a *push*, foreseen by
+everyone, in each of those quarters (Holden, "Existence and Uniqueness of Solutions to Dynamic
+Models with Occasionally Binding Constraints"). Margins are linear in the pushes,
+
+    margins = free + M @ pushes,
+
+so one matrix M serves every guess. A guess is right when the pushes that hold the margin at
+zero inside the spell are positive, and the margin is positive outside it.
+"""
+
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kit.errors import ModelError, RegimeCycleError
+from kit.language.codegen import Array
+from kit.language.parameters import read_count
+from kit.solvers.linear import LinearSolution
+
+Guess = NDArray[np.bool_]  # Flat, quarter by quarter: is this constraint out of its resting regime?
+ROUNDING = 1e-11
+MOST_GUESSES = 200
+
+
+class Regimes:
+    def __init__(self, solution: LinearSolution, horizon: int) -> None:
+        model = solution.model
+        if not model.constraints:
+            raise ModelError(
+                f"{model.name!r} has no constraint. Its linear solution is all there is."
+            )
+        self.solution, self.horizon = solution, read_count("horizon", horizon, 1000)
+        self.names = [constraint.name for constraint in model.constraints]
+        count, size = len(self.names), len(solution._P)
+        self.resting_margins = solution._expansion.rest[-count:]
+
+        # news[:, k]: today's effect of a push k quarters ahead. reach: the margins, quarter by
+        # quarter, after a deviation today.
+        rows = [list(model.equations).index(name) for name in self.names]
+        anticipation = solution._N @ solution._expansion.lead
+        news = iterates(anticipation, -solution._N[:, rows], self.horizon)
+        self.reach = iterates(solution._P.T, np.eye(size)[:, -count:], self.horizon).T
+        self.news, self.M = news.reshape(size, self.horizon, count), self.reach @ news
+        # From tomorrow on, the push is one quarter nearer: add the same problem, shifted.
+        for row in range(count, len(self.M), count):
+            self.M[row : row + count, count:] += self.M[row - count : row, :-count]
+
+    def free_margins(self, today: Array) -> Array:
+        """The margins if no regime switched, given what the linear solution makes of today."""
+        return np.tile(self.resting_margins, self.horizon) + self.reach @ today
+
+    def pushes(self, free: Array, guess: Guess) -> Array:
+        """The pushes that put the margin at zero in the guessed quarters."""
+        pushes = np.zeros_like(free)
+        try:
+            pushes[guess] = np.linalg.solve(self.M[guess][:, guess], -free[guess])
+        except np.linalg.LinAlgError:
+            raise RegimeCycleError(
+                f"The model has no unique path for the guess {self.describe(guess)}. "
+                "Try another guess or a smaller shock."
+            ) from None
+        return pushes
+
+    def settle(self, free: Array, guess: Guess, held: Guess) -> tuple[Guess, Array]:
+        """Guess, solve, and guess again from the result, until a guess confirms itself."""
+        tried: dict[bytes, Guess] = {}
+        guess = guess | held
+        while guess.tobytes() not in tried and len(tried) < MOST_GUESSES:
+            tried[guess.tobytes()] = guess
+            pushes = self.pushes(free, guess)
+            margins = free + self.M @ pushes
+            revised = np.where(guess, pushes > -ROUNDING, margins < -ROUNDING) | held
+            if (revised == guess).all() and np.abs(margins[guess]).max(initial=0) < 1e-8:
+                return guess, pushes
+            guess = revised
+        raise RegimeCycleError(self._explain_cycle(tried, guess))
+
+    def describe(self, guess: Guess) -> str:
+        columns = guess.reshape(self.horizon, -1).T
+        return " and ".join(describe_quarters(np.flatnonzero(column) + 1) for column in columns)
+
+    def _explain_cycle(self, tried: dict[bytes, Guess], repeated: Guess) -> str:
+        if repeated.tobytes() in tried:
+            cycle = [*tried.values()][list(tried).index(repeated.tobytes()) :]
+            steps = [self.describe(guess) for guess in cycle[:4]] + ["..."] * (len(cycle) > 4)
+            fault = f"cycle: {', then '.join(steps)}, then {steps[0]} again"
+        else:
+            fault = f"had not settled after {MOST_GUESSES} tries"
+        return (
+            f"The guesses of the spell for {' and '.join(map(repr, self.names))} {fault}. "
+            "No equilibrium was found, and there may be none. Try a smaller shock, or "
+            "search with kit.find_equilibria."
+        )
+
+
+def iterates(matrix: Array, first: Array, count: int) -> Array:
+    """first, matrix @ first, matrix @ matrix @ first, ..., side by side. Each pass doubles them."""
+    columns, wanted = first, count * first.shape[1]
+    while columns.shape[1] < wanted:
+        columns, matrix = np.concatenate([columns, matrix @ columns], axis=1), matrix @ matrix
+    return columns[:, :wanted]
+
+
+def describe_quarters(quarters: NDArray[np.intp]) -> str:
+    """[1, 2, 3, 7] reads 'quarters 1-3, 7'."""
+    runs = [[q for _, q in run] for _, run in groupby(enumerate(quarters), lambda p: p[1] - p[0])]
+    spans = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+    return f"quarter{'s' * (len(quarters) > 1)} {spans}" if runs else "no quarter"
