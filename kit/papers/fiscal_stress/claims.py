@@ -1,0 +1,166 @@
+"""What Strobel (2018) states, beside what the kit obtains."""
+
+from collections.abc import Iterable, Iterator
+
+from kit.models.fiscal_stress import model
+from kit.papers.fiscal_stress.experiments import multipliers_by_spell, shock_for_spell, stimulus
+from kit.papers.scoreboard import Claim, number, statement
+from kit.solvers.equilibria import find_equilibria, trace_spells
+from kit.solvers.linear import LinearSolution, solve_linear
+
+PAPER_SHOCK = {"eps_xi": -0.04}
+DEBTS = (1.00, 1.19, 1.32)
+
+
+def claims(size: str) -> Iterator[Claim]:
+    solution, calm = solve_linear(model), solve_linear(model, stress="off")
+    yield from _calibration(solution)
+    yield from _crisis(solution, calm)
+    yield from _stimulus(solution, calm)
+    yield from _multipliers()
+
+
+def _listed(values: Iterable[float], form: str = ".3f") -> str:
+    return ", ".join(format(value, form) for value in values)
+
+
+def _calibration(solution: LinearSolution) -> Iterator[Claim]:
+    rest = solution.steady_state
+    yield number("Divertible share of capital", "Table 1", "0.4479", rest["lambda"])
+    yield number("Divertible share of bonds", "Table 1", "0.2239", rest["lambda_b"])
+    other = solve_linear(model, beta=0.99).steady_state["omega"]
+    yield number(
+        "Start-up funds of new bankers", "Table 1", "0.0018", rest["omega"],
+        f"Table 1's discount factor, 0.99, gives {other:.4f}. The text's, 0.995, is the one that "
+        "gives both divertible shares, and the kit uses it.",
+    )  # fmt: skip
+    yield number("Quarterly chance of default", "Section 3", "0.0048", rest["Pdef"])
+    yield number("Quarters a price lasts", "Section 3", "4.5", 1 / (1 - rest["gamma"]))
+    yield number("Years a banker stays", "Section 3", "10", 1 / (1 - rest["theta"]) / 4)
+    yield number("Stimulus, % of spending", "Section 4.2", "5", rest["Y"] / rest["G"])
+
+
+def _crisis(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]:
+    source = "Section 4.1"
+    ignored = solution.impulse_response(PAPER_SHOCK)
+    yield number("4% shock, no bound: output trough, %", source, "-4", ignored["Y"].min())
+    yield number("4% shock, no bound: lowest rate, % a year", source, "-2", ignored["i"].min())
+
+    largest = trace_spells(solution, {"eps_xi": -1.0})["to"].max()
+    fold = (
+        f"Equilibria end at a shock of {100 * largest:.2f}%, where a fifth quarter at the bound "
+        "reverses the bound's effect. The paper's model must be less sensitive than our reading "
+        "of its equations, in a way that we have not found."
+    )
+    found = find_equilibria(solution, PAPER_SHOCK)
+    spell, trough = (len(found[0].spell), found[0].table["Y"].min()) if found else (None, None)
+    none = f"No pattern of binding quarters within 60 is an equilibrium. {fold}"
+    yield number("4% shock: quarters at the bound", source, "4", spell, none)
+    yield number(
+        "4% shock: output trough, %",
+        source,
+        "-4.5",
+        trough,
+        "The kit finds no equilibrium at this shock.",
+    )
+    shock = shock_for_spell(solution, 4)
+    yield number("Shock that gives four quarters, %", source, "4", -100 * shock, fold)
+
+    bounded, unbounded, unstressed = (
+        stimulus(economy, shock, bound=bound).without["Y"].min()
+        for economy, bound in [(solution, True), (solution, False), (calm, True)]
+    )
+    yield statement(
+        "The bound deepens the recession", source, bounded < unbounded,
+        f"trough {bounded:.2f}% against {unbounded:.2f}%",
+    )  # fmt: skip
+    yield statement(
+        "Fiscal stress deepens the recession", source, bounded < unstressed,
+        f"trough {bounded:.2f}% against {unstressed:.2f}%",
+    )  # fmt: skip
+
+
+def _stimulus(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]:
+    source = "Section 4.2"
+    normal, unstressed = stimulus(solution, 0.0), stimulus(calm, 0.0)
+    crisis = stimulus(solution, shock_for_spell(solution, 4))
+    yield number("Multiplier away from the bound", "Section 1", "0.39", normal.multiplier)
+    gap = normal.multiplier - unstressed.multiplier
+    yield statement(
+        "Away from the bound, stress moves the multiplier little (under 5%)", source,
+        abs(gap) < 0.05 * unstressed.multiplier, f"{gap:+.3f}",
+    )  # fmt: skip
+    yield statement(
+        "Away from the bound, stress lowers the multiplier", source, gap < 0, f"{gap:+.3f}",
+        "The chance of default falls at first, which helps banks, and rises only later. In our "
+        "solution the early effect is slightly the larger.",
+    )  # fmt: skip
+    chance = normal.effect["Pdef"]
+    yield statement(
+        "The chance of default falls on impact", source, chance[1] < 0, f"{chance[1]:+.3f} points"
+    )
+    yield number(
+        "Quarters until that chance exceeds its steady state", source, "2",
+        (chance > 0).idxmax() - 1,
+        "Debt takes longer to overtake output here. The cause is not known; the paper may date "
+        "or value the debt in its default probability differently.",
+    )  # fmt: skip
+    away, at_bound = normal.effect["I"].sum(), crisis.effect["I"].sum()
+    yield statement(
+        "Spending crowds investment out normally, and in at the bound", source, away < 0 < at_bound,
+        f"{away:+.1f}% and {at_bound:+.1f}%, summed over 20 quarters",
+    )  # fmt: skip
+
+
+def _multipliers() -> Iterator[Claim]:
+    tables = {
+        (debt, stress): multipliers_by_spell(solve_linear(model, debt=debt, stress=stress))
+        for debt in DEBTS
+        for stress in ("on", "off")
+    }
+    main = tables[1.19, "on"]
+    longest = max(table.index.max() for table in tables.values())
+    yield number(
+        "Longest spell solved, quarters", "Section 3", "5", longest,
+        "Five-quarter spells exist only as second equilibria, with negative multipliers.",
+    )  # fmt: skip
+    largest = max(table["multiplier"].max() for table in tables.values())
+    yield number(
+        "Largest multiplier", "Figure 5", "2.3", largest,
+        "The paper's is at five quarters, which we do not reach. At four, our stimulus shortens "
+        f"the spell; one too small to do so has a multiplier of {main['marginal'][4]:.2f}.",
+    )  # fmt: skip
+    yield statement(
+        "The multiplier rises with the spell, to above one", "Figure 5",
+        main["multiplier"].is_monotonic_increasing and main["multiplier"].max() > 1,
+        _listed(main["multiplier"], ".2f"),
+    )  # fmt: skip
+
+    def contribution(debt: float) -> list[float]:
+        return list(tables[debt, "on"]["multiplier"] - tables[debt, "off"]["multiplier"])[1:]
+
+    mixed = (
+        "Each economy has its own shock, and the stimulus shortens each spell differently, "
+        "which swamps the small effect of stress."
+    )
+    by_spell = contribution(1.19)
+    yield statement(
+        "At the bound, stress raises the multiplier", "Figure 5", min(by_spell) > 0,
+        f"{_listed(by_spell, '+.3f')} at 1 to 4 quarters", mixed,
+    )  # fmt: skip
+    yield statement(
+        "Stress adds more in longer spells", "Figure 5", by_spell == sorted(by_spell),
+        _listed(by_spell, "+.3f"), mixed,
+    )  # fmt: skip
+    by_debt = [contribution(debt)[3] for debt in DEBTS]
+    yield statement(
+        "Stress adds more at higher debt (four quarters)", "Figure 6", by_debt == sorted(by_debt),
+        _listed(by_debt, "+.3f"), mixed,
+    )  # fmt: skip
+    calm = [tables[debt, "off"]["multiplier"][4] for debt in DEBTS]
+    yield statement(
+        "Without stress, more debt lowers the multiplier (four quarters)", "Figure 6",
+        calm == sorted(calm, reverse=True), _listed(calm),
+        "The differences are tiny and depend on where in its range each shock is taken; the paper "
+        "does not say where, and we take the middle.",
+    )  # fmt: skip
