@@ -1,0 +1,1 @@
+"""Figures, sliders, exercise checks and the course's files."""

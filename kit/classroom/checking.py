@@ -1,0 +1,110 @@
+"""`kit.check`: judging an answer, with a hint for the usual mistakes and never the answer."""
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from kit.errors import KitError, UnknownNameError, WrongAnswer
+from kit.language.model import Model
+
+
+def check(exercise: str, answer: Any) -> None:
+    """Judge the answer to an exercise such as "01.2". A wrong one raises `WrongAnswer`."""
+    judge = _judge_of(exercise)
+    if answer is None or answer is ...:
+        raise WrongAnswer("There is no answer yet. Replace the placeholder with your own code.")
+    judge(answer)
+    print(f"Exercise {exercise}: correct.")
+
+
+def _judge_of(exercise: str) -> Callable[[Any], None]:
+    lesson, _, number = str(exercise).partition(".")
+    module = f"kit.classroom.checks.lesson_{lesson.zfill(2)}"
+    if find_spec(module) and hasattr(import_module(module), f"exercise_{number}"):
+        return getattr(import_module(module), f"exercise_{number}")
+    raise UnknownNameError(f"There is no exercise {exercise!r}. They are named like '01.2'.")
+
+
+def _agree(answer: Any, truth: Any, tolerance: float) -> bool:
+    try:
+        given, wanted = np.asarray(answer, dtype=float), np.asarray(truth, dtype=float)
+    except (TypeError, ValueError):
+        return False
+    return given.shape == wanted.shape and np.allclose(
+        given, wanted, tolerance, 1e-9, equal_nan=True
+    )
+
+
+def expect_value(
+    answer: Any, truth: Any, hint: str, mistakes: Mapping[str, Any] = {}, tolerance: float = 5e-3
+) -> None:
+    """`mistakes` maps each hint to the value that its mistake would give."""
+    if _agree(answer, truth, tolerance):
+        return
+    truth = np.asarray(truth, dtype=float)
+    slips = {
+        "The size is right but the sign is not.": -truth,
+        "That is 100 times too large: check per cent against fractions.": 100 * truth,
+        "That is 100 times too small: check per cent against fractions.": truth / 100,
+    }
+    for advice, value in {**mistakes, **slips}.items():
+        if _agree(answer, value, tolerance):
+            raise WrongAnswer(advice)
+    try:
+        shape = np.asarray(answer, dtype=float).shape
+    except (TypeError, ValueError):
+        raise WrongAnswer(f"The answer should be numeric, not a {type(answer).__name__}.") from None
+    if shape != truth.shape:
+        wanted = f"numbers of shape {truth.shape}" if truth.shape else "a single number"
+        raise WrongAnswer(f"The answer should be {wanted}, but has shape {shape}. {hint}")
+    raise WrongAnswer(f"Not yet. {hint}")
+
+
+def expect_function(
+    answer: Any,
+    truth: Callable[..., Any],
+    draw: Callable[[np.random.Generator], tuple[Any, ...]],
+    hint: str,
+    mistakes: Mapping[str, Callable[..., Any]] = {},
+    tolerance: float = 1e-6,
+) -> None:
+    """Try the student's function on inputs that `draw` makes and the exercise never showed."""
+    if not callable(answer):
+        raise WrongAnswer("Pass the function itself, without calling it.")
+    for seed in range(8):
+
+        def inputs(seed: int = seed) -> tuple[Any, ...]:
+            return draw(np.random.default_rng(seed))  # Made anew, in case a function alters them.
+
+        try:
+            result = answer(*inputs())
+        except Exception as error:
+            raise WrongAnswer(f"Your function raised {error!r} on a new input. {hint}") from error
+        if result is None:
+            raise WrongAnswer("Your function returned nothing. Is a `return` missing?")
+        wrong = {advice: mistake(*inputs()) for advice, mistake in mistakes.items()}
+        expect_value(result, truth(*inputs()), hint, wrong, tolerance)
+
+
+def expect_model(
+    answer: Any,
+    truth: Model,
+    behaviour: Callable[[Model], Any],
+    hint: str,
+    mistakes: Mapping[str, Model] = {},
+) -> None:
+    """Two models are the same if they behave the same, however they are written."""
+    if not isinstance(answer, Model):
+        raise WrongAnswer("Pass the model itself: the one that `replace` returns.")
+    try:
+        result = behaviour(answer)
+    except KitError as error:
+        raise WrongAnswer(f"Your model does not solve. {error.describe()} {hint}") from None
+    wrong = {advice: behaviour(mistake) for advice, mistake in mistakes.items()}
+    expect_value(result, behaviour(truth), hint, wrong, tolerance=1e-5)
+
+
+UNCHANGED = "This behaves like the original. `replace` returns a new model: did you keep it?"

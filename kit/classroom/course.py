@@ -1,0 +1,51 @@
+"""Finding the lessons, handing them out, and opening them."""
+
+import os
+from pathlib import Path
+
+FOLDERS = ("notebooks", "exercises")
+
+
+def home() -> Path:
+    """A wheel carries the notebooks inside the package; a checkout has them beside it."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "course" if (package / "course").is_dir() else package.parent
+
+
+def copy_to(folder: Path) -> list[Path]:
+    """Copy each lesson and exercise that `folder` lacks, and return the new files."""
+    copied = []
+    for part in FOLDERS:
+        (folder / part).mkdir(parents=True, exist_ok=True)
+        for source in sorted((home() / part).glob("*.ipynb")):
+            target = folder / part / source.name
+            if not os.path.lexists(target):
+                # A copy cut short must not pass for a student's work next time.
+                partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+                try:
+                    partial.write_bytes(source.read_bytes())
+                    partial.rename(target)
+                finally:
+                    partial.unlink(missing_ok=True)
+                copied.append(target)
+    return copied
+
+
+def open_lab(folder: Path, *, browser: bool = True, port: int | None = None) -> None:
+    """Serve `folder` in JupyterLab, on the first lesson, until the user stops it."""
+    from jupyterlab.labapp import LabApp
+
+    first = min((home() / "notebooks").glob("*.ipynb")).name
+    arguments = [
+        f"--ServerApp.root_dir={folder.resolve()}",
+        f"--LabApp.default_url=/lab/tree/notebooks/{first}",
+        "--LabApp.news_url=None",  # The course works offline.
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    if not browser:
+        arguments.append("--no-browser")
+    if port is not None:
+        arguments.append(f"--port={port}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        arguments.append("--allow-root")  # As in most containers.
+    LabApp.launch_instance(arguments)

@@ -1,0 +1,70 @@
+"""Boxes and arrows: who owes whom."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch
+
+from kit.classroom import style
+from kit.classroom.picture import to_png
+from kit.errors import UnknownNameError
+
+
+@dataclass(frozen=True, repr=False)
+class Diagram:
+    boxes: Mapping[str, tuple[float, float]]
+    arrows: Sequence[tuple[str, str, str]]
+    title: str
+
+    def figure(self) -> Figure:
+        with mpl.rc_context(style.SETTINGS):
+            figure = Figure((style.WIDTH, 4.2), dpi=style.DOTS_PER_INCH)
+            axes = figure.add_axes((0.11, 0.11, 0.78, 0.68))
+            axes.set_axis_off()
+            axes.update_datalim(list(self.boxes.values()))
+            axes.margins(0)
+            figure.text(0.01, 0.97, self.title, size=14.5, va="top")
+            frame = {
+                "boxstyle": "round,pad=0.7",
+                "fc": "#DDECF5",
+                "ec": style.COLOURS[0],
+                "lw": 1.5,
+            }
+            boxes = {
+                name: axes.text(*place, name, ha="center", va="center", size=13, bbox=frame)
+                for name, place in self.boxes.items()
+            }
+            for start, end, label in self.arrows:
+                ends = self.boxes[start], self.boxes[end]
+                arrow = FancyArrowPatch(
+                    *ends, patchA=boxes[start].get_bbox_patch(), patchB=boxes[end].get_bbox_patch(),
+                    arrowstyle="-|>", mutation_scale=22, lw=2, color=style.COLOURS[1],
+                    clip_on=False, zorder=4,
+                )  # fmt: skip
+                axes.add_artist(arrow)
+                x, y = np.mean(ends, axis=0)
+                axes.text(
+                    x, y, label, ha="center", va="center", zorder=5, bbox={"fc": "white", "lw": 0}
+                )
+        return figure
+
+    def _repr_png_(self) -> bytes:
+        return to_png(self.figure(), small=True)
+
+    def __repr__(self) -> str:
+        links = [f"{start} -> {end}: {label}" for start, end, label in self.arrows]
+        return "\n  ".join([f"Diagram: {self.title}", *(link.replace("\n", " ") for link in links)])
+
+
+def diagram(
+    boxes: Mapping[str, tuple[float, float]],
+    arrows: Sequence[tuple[str, str, str]],
+    title: str = "Who owes whom",
+) -> Diagram:
+    """`boxes` gives each name an (x, y) place; each arrow is (from, to, label)."""
+    for name in (name for arrow in arrows for name in arrow[:2] if name not in boxes):
+        raise UnknownNameError.among("box", name, boxes)
+    return Diagram(boxes, arrows, title)

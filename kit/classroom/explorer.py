@@ -1,0 +1,115 @@
+"""The one helper behind every slider in the course."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from kit.classroom.canvas import Canvas
+from kit.classroom.chart import Chart
+from kit.classroom.controls import make_control, records_of
+from kit.classroom.picture import to_png
+from kit.errors import KitError, UnknownNameError
+from kit.language.model import Model
+from kit.language.parameters import Parameter
+
+
+def explore(
+    picture: Callable[..., Chart], /, *records: Model | Parameter, **ranges: Sequence[float]
+) -> "Explorer":
+    """Put a slider on each argument of `picture`, a function that returns a chart.
+
+    Labels and starting values come from `records`: models, or `Parameter`s of your own. An
+    argument's default overrides the start, and `name=(low, high)` sets the slider's range.
+    """
+    known, arguments = records_of(records), inspect.signature(picture).parameters
+    for name in (name for name in ranges if name not in arguments):
+        raise UnknownNameError.among("argument of the picture", name, arguments)
+    controls = {}
+    for name, argument in arguments.items():
+        if name not in known:
+            raise UnknownNameError.among("parameter or shock", name, known)
+        start = known[name].value if argument.default is argument.empty else argument.default
+        controls[name] = make_control(known[name], start, ranges.get(name))
+    return Explorer(picture, controls)
+
+
+class Explorer:
+    """Controls above a picture. `chart` is the last good figure, `message` what went wrong."""
+
+    def __init__(self, picture: Callable[..., Chart], controls: dict[str, widgets.Widget]) -> None:
+        self._picture, self._controls = picture, controls
+        self._start = self.values
+        self._baseline = self.chart = picture(**self._start)
+        self._canvas = Canvas(self.chart)
+        self._still = to_png(self._canvas.figure, small=True)
+        self._moving_together = False
+        self.message = ""
+
+        # Swapping one image's bytes neither flickers nor piles figures up.
+        self._image = widgets.Image(value=self._still, layout={"max_width": "100%", "margin": "0"})
+        self._status = widgets.HTML(layout={"flex": "1"})
+        reset = widgets.Button(description="Reset", layout={"width": "6em"})
+        reset.on_click(lambda _: self.reset())
+        for control in controls.values():
+            control.observe(self._on_move, "value")
+        rows = [
+            widgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"}),
+            widgets.HBox([reset, self._status]),
+            widgets.Box([self._image], layout={"display": "block"}),
+        ]
+        self._box = widgets.VBox(rows, layout={"max_width": "1000px"})
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self._controls.items()}
+
+    def move(self, **values: Any) -> None:
+        """Set several controls and redraw once."""
+        for name in (name for name in values if name not in self._controls):
+            raise UnknownNameError.among("slider", name, self._controls)
+        self._moving_together = True
+        try:
+            for name, value in values.items():
+                self._controls[name].value = value
+        finally:
+            self._moving_together = False
+        self._redraw()
+
+    def reset(self) -> None:
+        self.move(**self._start)
+
+    def _on_move(self, _: Any) -> None:
+        if not self._moving_together:
+            self._redraw()
+
+    def _redraw(self) -> None:
+        try:
+            chart = self._picture(**self.values)
+        except KitError as error:
+            return self._say(f"{error.describe()} The figure is the last one that solved.")
+        except KeyboardInterrupt:
+            return self._say("Interrupted. The figure is the last one that solved.")
+        except Exception as error:
+            self._say(f"{type(error).__name__} in the picture's code: {error}")
+            raise
+        if not self._canvas.fits(chart):
+            self._canvas = Canvas(chart)
+        moved = self.values != self._start and self._canvas.fits(self._baseline)
+        self._canvas.draw(chart, self._baseline if moved else None)
+        self._image.value, self.chart = to_png(self._canvas.figure, small=False), chart
+        self._say("")
+
+    def _say(self, message: str) -> None:
+        self.message = message
+        self._status.value = message and (
+            '<div role="alert" style="line-height:1.3;padding:2px 8px;'
+            f'border-left:4px solid #D55E00">{escape(message)}</div>'
+        )
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        """Live sliders for a reader with a kernel, and a still picture for one without."""
+        live = self._box._repr_mimebundle_(**options)
+        return live | {"image/png": self._still, "text/plain": repr(self._baseline)}
