@@ -1,0 +1,71 @@
+"""Driving the kit's own servers in headless Chromium, with only localhost reachable."""
+
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+WAIT = 300_000  # milliseconds; a cold lesson compiles and solves first
+
+
+@contextmanager
+def chromium(height=720):
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        complain = pytest.fail if os.environ.get("CI") else pytest.skip
+        complain("Chromium is not installed, so the browser tests did not run. Set CHROMIUM.")
+    only_localhost = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=[only_localhost])
+        yield browser.new_page(viewport={"width": 1280, "height": height})
+        browser.close()
+
+
+@contextmanager
+def serving(folder, *arguments):
+    """Run `kit ...` on a free port, with settings of its own, and give its address."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    token = secrets.token_hex(8)
+    settings = {"JUPYTER_TOKEN": token, "JUPYTER_CONFIG_DIR": str(folder / "settings")}
+    command = [sys.executable, "-m", "kit", *arguments, "--no-browser", f"--port={port}"]
+    with (folder / "server.log").open("w") as log:
+        server = subprocess.Popen(command, env=os.environ | settings, stdout=log, stderr=log)
+    try:
+        for _ in range(600):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            assert server.poll() is None, (folder / "server.log").read_text()
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}", f"?token={token}"
+    finally:
+        server.terminate()
+        server.wait(30)
+
+
+def run_all_cells(page):
+    expect(page.get_by_text("| Idle")).to_be_visible(timeout=WAIT)
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+    expect(page.get_by_text("| Busy")).to_be_visible(timeout=WAIT)
+    expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=WAIT)
+
+
+def drag(page, slider, share):
+    """Move a slider's handle to this share of its track."""
+    slider.scroll_into_view_if_needed()
+    track = slider.locator(".noUi-base").bounding_box()
+    slider.locator(".noUi-handle").hover()
+    page.mouse.down()
+    page.mouse.move(track["x"] + share * track["width"], track["y"])
+    page.mouse.up()

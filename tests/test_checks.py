@@ -1,0 +1,76 @@
+"""Each worked solution, spoilt by a student's likely mistake, must fail with the right hint."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import kit
+from kit.errors import UnknownNameError, WrongAnswer
+
+SOLUTIONS = Path(__file__).parents[1] / "solutions"
+
+# exercise: (text in the solution, the mistake, words of the hint)
+MISTAKES = {
+    "00.1": ('consumption["2007Q4"] - ', "-", "below trend"),
+    "00.2": (" / 4", "", "A year has four"),
+    "00.3": ("boom.var()", "bust.var()", "Swap"),
+    "00.4": (", beta=0.9975", "", "old discount factor"),
+    "01.1": (' - solution.impulse_response(shock)["y"].min()', "", "whole fall"),
+    "01.2": ("A @ R_next + D", "D", "Tomorrow's constant"),
+    "01.3": (">= 6", "> 6", "six quarters to seven"),
+    "01.4": ("i_star(-1)", 'model["i"](-1)', "actual rate"),
+    "02.1": (", debt=1.3", "", "paper's debt ratio"),
+    "02.2": ("share * (", "(", "spending share"),
+    "02.3": ("100 * ", "", "100 times too small"),
+    "02.4": ("+ 0.3", "- 0.3", "check the sign"),
+}
+
+
+def code_of(lesson):
+    (path,) = SOLUTIONS.glob(f"{lesson}_*.ipynb")
+    return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+
+
+def test_every_exercise_has_a_mistake_here():
+    text = "".join(path.read_text() for path in SOLUTIONS.glob("*.ipynb"))
+    assert set(re.findall(r'kit.check\(\\"([\d.]+)', text)) == set(MISTAKES)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("exercise", MISTAKES)
+def test_a_likely_mistake_gets_its_hint(exercise):
+    right, wrong, hint = MISTAKES[exercise]
+    cells = code_of(exercise[:2])
+    place = next(k for k, cell in enumerate(cells) if f'kit.check("{exercise}"' in cell)
+    assert right in cells[place - 1]
+    scope = {}
+    exec(f"{cells[0]}\n{cells[place - 1].replace(right, wrong)}", scope)
+    with pytest.raises(WrongAnswer, match=hint):
+        exec(cells[place], scope)
+
+
+@pytest.mark.parametrize(
+    ("exercise", "answer", "words"),
+    [
+        ("00.1", ..., "no answer yet"),
+        ("00.1", "deep", "numeric"),
+        ("00.1", [1, 2], "single number"),
+        ("00.1", 3.0, "Not yet"),
+        ("00.1", float("nan"), "Not yet"),
+        ("00.2", 3.0, "function itself"),
+        ("00.2", lambda *_: None, "returned nothing"),
+        ("00.2", lambda *_: 1 / 0, "ZeroDivisionError"),
+        ("01.4", 3.0, "model itself"),
+    ],
+)
+def test_other_wrong_answers(exercise, answer, words):
+    with pytest.raises(WrongAnswer, match=words):
+        kit.check(exercise, answer)
+
+
+@pytest.mark.parametrize("exercise", ["99.1", "00.9", "first", ""])
+def test_an_unknown_exercise(exercise):
+    with pytest.raises(UnknownNameError):
+        kit.check(exercise, 1)
