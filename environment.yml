@@ -8,11 +8,18 @@ dependencies:
   - jupyterlab>=4.4
   - matplotlib>=3.10
   - nbformat>=5.10
+  - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - pillow>=10
+  - platformdirs>=4
+  - psutil>=6
   - scipy>=1.14
+  - statsmodels>=0.14.4
   - sympy>=1.13
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
   - pip
   - pip:
       - --editable .[test]

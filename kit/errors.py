@@ -1,7 +1,11 @@
 """Every way the kit refuses to go on. Each message names the cause and what to try."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class KitError(Exception):
@@ -72,5 +76,68 @@ class NoSuchSpellError(KitError):
     """No size of shock gives a spell of the length asked for."""
 
 
+class ConvergenceError(KitError):
+    """An iteration did not settle, or left nodes with no solution."""
+
+
+class NotANumberError(KitError):
+    """A computation produced NaN or infinity."""
+
+
+class TooLargeError(KitError):
+    """A grid, swarm or simulation that would not fit in memory."""
+
+
+class StoredFileError(KitError):
+    """A saved file that is damaged, too new, or made for another model."""
+
+
+class CollapsedSwarmError(KitError):
+    """No particle, or almost none, can explain an observation."""
+
+
+class DataError(KitError):
+    """A file or series that cannot be read, or could be read in two ways."""
+
+
+class DownloadError(KitError):
+    """A series could not be fetched."""
+
+
+class KitWarning(UserWarning):
+    """Base of the kit's warnings: the result stands, with a reservation."""
+
+    def issue(self) -> None:
+        # The cause lies in the model, so a file and line would only mislead.
+        warnings.warn_explicit(self, type(self), "crisiskit", 0)
+
+
+class OffGridWarning(KitWarning):
+    """A path spends time outside its grid, where the solution is extrapolated."""
+
+
+class NoRestWarning(KitWarning):
+    """With no shocks the economy cycles, so it has no stochastic steady state."""
+
+
+class NotConvergedWarning(KitWarning):
+    """A sampler's chains disagree, or hold too few effective draws."""
+
+
+class CacheWarning(KitWarning):
+    """A result could not be stored, and will be computed again next time."""
+
+
 class WrongAnswer(KitError, AssertionError):
     """An exercise's answer failed its check."""
+
+
+def choose(kind: str, name: str, options: Mapping[str, T]) -> T:
+    if name not in options:
+        raise UnknownNameError.among(kind, name, options)
+    return options[name]
+
+
+def silenced(category: type[KitWarning]) -> warnings.catch_warnings:
+    """For code that reports the same fact in its own way."""
+    return warnings.catch_warnings(action="ignore", category=category)

@@ -50,7 +50,7 @@ def chart(*panels: Panel, title: str = "", credit: str = "", columns: int | None
 
 
 def plot(
-    paths: pd.DataFrame | Mapping[str, pd.DataFrame],
+    paths: Any,
     variables: str,
     *,
     title: str = "",
@@ -58,8 +58,13 @@ def plot(
     shade_label: str = "at the lower bound",
     paper: Mapping[str, float | pd.Series] | None = None,
 ) -> Chart:
-    """A panel for each of the space-separated `variables`, and a line for each labelled table."""
-    tables = {"": paths} if isinstance(paths, pd.DataFrame) else paths
+    """A panel for each of the space-separated `variables`, and a line for each labelled table.
+
+    In place of a table, anything with a `median`, a `low` and a `high` is drawn with its band.
+    """
+    given = paths if isinstance(paths, Mapping) else {"": paths}
+    bands = {label: path for label, path in given.items() if not isinstance(path, pd.DataFrame)}
+    tables = {label: path.median if label in bands else path for label, path in given.items()}
     first, shaded, panels = next(iter(tables.values())), list(shade), []
     dated = isinstance(first.index, pd.PeriodIndex | pd.DatetimeIndex)
     for name in variables.split():
@@ -72,6 +77,8 @@ def plot(
         for label, table in tables.items():
             if name not in table:
                 raise UnknownNameError.among("variable", name, table.columns)
+            if label in bands:
+                panel = panel.band(bands[label].low[name], bands[label].high[name], label)
             panel = panel.line(table[name], label)
         if paper and name in paper:
             panel = panel.paper(paper[name])

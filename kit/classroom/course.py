@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from kit.cache import replacing
+
 FOLDERS = ("notebooks", "exercises")
 
 
@@ -20,13 +22,8 @@ def copy_to(folder: Path) -> list[Path]:
         for source in sorted((home() / part).glob("*.ipynb")):
             target = folder / part / source.name
             if not os.path.lexists(target):
-                # A copy cut short must not pass for a student's work next time.
-                partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
-                try:
-                    partial.write_bytes(source.read_bytes())
-                    partial.rename(target)
-                finally:
-                    partial.unlink(missing_ok=True)
+                with replacing(target) as file:  # A torn copy must not pass for a student's work.
+                    file.write(source.read_bytes())
                 copied.append(target)
     return copied
 

@@ -1,6 +1,7 @@
 """The one helper behind every slider in the course."""
 
 import inspect
+import warnings
 from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
@@ -14,6 +15,7 @@ from kit.classroom.picture import to_png
 from kit.errors import KitError, UnknownNameError
 from kit.language.model import Model
 from kit.language.parameters import Parameter
+from kit.progress import progress_shown_by
 
 
 def explore(
@@ -87,7 +89,8 @@ class Explorer:
 
     def _redraw(self) -> None:
         try:
-            chart = self._picture(**self.values)
+            with progress_shown_by(self._say), warnings.catch_warnings(record=True) as cautions:
+                chart = self._picture(**self.values)
         except KitError as error:
             return self._say(f"{error.describe()} The figure is the last one that solved.")
         except KeyboardInterrupt:
@@ -100,7 +103,7 @@ class Explorer:
         moved = self.values != self._start and self._canvas.fits(self._baseline)
         self._canvas.draw(chart, self._baseline if moved else None)
         self._image.value, self.chart = to_png(self._canvas.figure, small=False), chart
-        self._say("")
+        self._say(" ".join(dict.fromkeys(str(caution.message) for caution in cautions)))
 
     def _say(self, message: str) -> None:
         self.message = message

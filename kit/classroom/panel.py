@@ -1,12 +1,14 @@
 """One panel of a figure, described before it is drawn, so that a slider can redraw it fast."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
 from kit.classroom import style
 from kit.language.codegen import Array
@@ -92,6 +94,48 @@ class Panel:
             return axes.fill_between(x, bottom, top, color=_colour(place), alpha=0.2, lw=0)
 
         return self._with(Layer(label, draw, np.concatenate([bottom, top])))
+
+    def histogram(self, values: Iterable[float], label: str = "", *, bins: Any = 30) -> "Panel":
+        """The share of `values`, in %, in each bin."""
+        sample = np.asarray(values, dtype=float)
+        counts, edges = np.histogram(sample, bins)
+        shares = 100 * counts / len(sample)
+
+        def draw(axes: Axes, place: int) -> Any:
+            return axes.stairs(shares, edges, fill=True, color=_colour(place), alpha=0.6)
+
+        return self._with(Layer(label, draw, sample))
+
+    def stack(self, table: pd.DataFrame) -> "Panel":
+        """Bars that add up, a colour for each column: gains above zero and losses below."""
+        x = positions(table.index)
+        half = np.diff(x).min() / 2 if len(x) > 1 else 0.5
+        edges = (x[:, None] + 0.85 * half * np.array([-1, -1, 1, 1])).ravel()
+
+        def draw(low: Array, high: Array, axes: Axes, place: int) -> Any:
+            return axes.fill_between(edges, low, high, color=_colour(place), lw=0, alpha=0.85)
+
+        panel, (gains, losses) = self, np.zeros((2, len(x)))
+        for name, series in table.items():
+            height = series.to_numpy(dtype=float)
+            base = np.where(height > 0, gains, losses).repeat(4)
+            gains, losses = gains + height.clip(min=0), losses + height.clip(max=0)
+            tops = base + np.outer(height, [0, 1, 1, 0]).ravel()
+            panel = panel._with(Layer(str(name), partial(draw, base, tops), height))
+        return panel
+
+    def regions(self, codes: pd.DataFrame, labels: Sequence[str]) -> "Panel":
+        """Colour the plane: a column of `codes` for each x, a row for each y, a label a code."""
+        x, y, panel = positions(codes.columns), positions(codes.index), self
+
+        def draw(inside: Array, axes: Axes, place: int) -> Any:
+            axes.contourf(x, y, inside, [0.5, 2], colors=_colour(place), alpha=0.3)
+            return Patch(color=_colour(place), alpha=0.3, lw=0)
+
+        for code, label in enumerate(labels):
+            inside = 1.0 * (codes.to_numpy() == code)
+            panel = panel._with(Layer(label, partial(draw, inside), 100 * inside.ravel()))
+        return panel
 
     def shade(self, periods: Iterable[Any], label: str = "at the lower bound") -> "Panel":
         """Shade these quarters: numbers, or pandas periods."""

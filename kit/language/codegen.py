@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
+from scipy.special import gammainc
 from sympy.printing.pycode import PythonCodePrinter
 
 from kit.errors import ModelError
@@ -19,7 +21,12 @@ class Printer(PythonCodePrinter):
 
     def __init__(self, names: Mapping[sp.Symbol, str]) -> None:
         # NumPy's versions return NaN where the math module's raise.
-        super().__init__({"user_functions": {"exp": "np.exp", "log": "np.log"}, "strict": True})
+        super().__init__(
+            {
+                "user_functions": {"exp": "np.exp", "log": "np.log", "gammainc": "gammainc"},
+                "strict": True,
+            }
+        )
         self.names = names
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
@@ -67,7 +74,7 @@ def compile_function(
         lines.append(f"    v{k} = np.float64({printer.code(expression)})")
         names[symbol] = f"v{k}"
     lines.append(f"    return np.array([{', '.join(map(printer.code, results))}], dtype=float)")
-    scope: dict[str, Any] = {"np": np, "math": math}
+    scope: dict[str, Any] = {"np": np, "math": math, "gammainc": gammainc}
     exec(compile("\n".join(lines), "<generated from a model>", "exec"), scope)
     function: Callable[..., Array] = np.errstate(all="ignore")(scope["function"])
     return function
@@ -96,3 +103,18 @@ def compile_jacobian(
         return matrix
 
     return jacobian
+
+
+@lru_cache(maxsize=4096)
+def _vectorised(expression: sp.Expr) -> tuple[list[sp.Symbol], Callable[..., Any]]:
+    symbols = sorted(expression.free_symbols, key=str)
+    return symbols, sp.lambdify(
+        symbols, expression, [{"gammainc": gammainc}, "scipy", "numpy"], dummify=True
+    )
+
+
+def evaluate(expression: sp.Expr, values: Mapping[sp.Symbol, Any]) -> Any:
+    """One expression, at values that may be arrays."""
+    symbols, function = _vectorised(expression)
+    with np.errstate(all="ignore"):
+        return function(*(np.asarray(values[symbol], dtype=float) for symbol in symbols))

@@ -1,11 +1,13 @@
 """A model, written once. Everything else in the kit is derived from this declaration."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
+from functools import lru_cache
 from math import nan
 from typing import Any, TypeAlias, TypeVar, cast
+from uuid import UUID, uuid4
 
 import pandas as pd
 import sympy as sp
@@ -13,11 +15,17 @@ import sympy as sp
 from kit.errors import ModelError, UnknownNameError
 from kit.language import typeset
 from kit.language.parameters import ANY_NUMBER, Parameter
-from kit.language.records import UNITS, Constraint, Equation, Shock, Variable
+from kit.language.records import UNITS, Chain, Constraint, Equation, Regime, Shock, Variable
 from kit.language.symbols import TimedSymbol, constant
 
 T = TypeVar("T")
 Expression: TypeAlias = sp.Expr | float
+
+
+@lru_cache(maxsize=16)
+def _derived_after_travel(version: UUID) -> dict[Any, Any]:
+    """A worker that is sent one model many times compiles it once."""
+    return {}
 
 
 class Model:
@@ -32,9 +40,12 @@ class Model:
         self._calibrated: dict[str, Parameter] = {}
         self._targets: dict[str, Equation] = {}
         self._reports: dict[str, Equation] = {}
+        self._chains: dict[str, Chain] = {}
+        self._regimes: dict[str, Regime] = {}
         self._formulas: dict[sp.Symbol, sp.Expr] = {}
         self._symbols: dict[str, sp.Symbol] = {}
         self._derived: dict[Callable[..., Any], Any] = {}
+        self._version = uuid4()
         self._block = ""
         self._sealed = False
 
@@ -75,6 +86,28 @@ class Model:
         record = Shock(name, meaning, self._read(deviation, name), tex)
         return self._name(constant(name), self.shocks, record)
 
+    def chain(
+        self,
+        name: str,
+        meaning: str,
+        transition: Sequence[Sequence[Expression]],
+        values: Sequence[float] | None = None,
+        *,
+        tex: str = "",
+    ) -> TimedSymbol:
+        """A variable that jumps between `values` (0, 1, ... by default) and rests at the first.
+
+        A chance may depend on parameters, and on earlier exogenous variables, today or at (+1).
+        """
+        levels = tuple(map(float, range(len(transition)) if values is None else values))
+        rows = tuple(tuple(self._read(chance, name) for chance in row) for row in transition)
+        if {len(rows), *map(len, rows)} != {len(levels)} or sorted(set(levels)) != list(levels):
+            raise ModelError(f"{name!r} needs rising values, and a row and a column for each.")
+        symbol = self.variable(name, meaning, "level", tex=tex)
+        self._chains[name] = Chain(name, levels, rows)
+        self._rests_at(symbol, levels[0])
+        return symbol
+
     # Relating them
 
     @contextmanager
@@ -95,12 +128,37 @@ class Model:
         multiplier: sp.Rel,
         limit: sp.Rel,
         *,
-        binds_at_rest: bool = False,
+        binds_at_rest: bool | None = False,
         paper: str = "",
     ) -> None:
-        """Two inequalities, one of which is an equality: `mu >= 0, equity >= kappa * loans`."""
+        """Two inequalities, one of which is an equality: `mu >= 0, equity >= kappa * loans`.
+
+        With `binds_at_rest=None` the steady state may be on either side.
+        """
         sides = self._read_inequalities(name, multiplier, limit)
         self._add(self.equations, Constraint(name, *sides, binds_at_rest, self._block, paper))
+
+    def regime(
+        self,
+        name: str,
+        values: Mapping[TimedSymbol, Expression],
+        where: sp.Rel | None = None,
+        *,
+        veto: Expression = 0,
+    ) -> None:
+        """One of several equilibria, which fixes these variables in place of equations.
+
+        The economy takes the first regime whose own solution satisfies `where`, unless a
+        sunspot, with chance `veto`, passes it over. The steady state is in the first regime.
+        """
+        fixed = tuple((symbol, self._read(value, name)) for symbol, value in values.items())
+        test = sp.S.One if where is None else self._read(where.gts - where.lts, name)
+        first = next(iter(self._regimes.values()), None)
+        if first and dict(first.values).keys() != values.keys():
+            raise ModelError(f"The regime {name!r} must fix the same variables as {first.name!r}.")
+        self._add(self._regimes, Regime(name, fixed, test, self._read(veto, name)))
+        for symbol, value in () if first else fixed:
+            self._rests_at(symbol, value)
 
     def report(
         self, name: str, value: Expression, meaning: str, unit: str = "percent", *, tex: str = ""
@@ -136,7 +194,7 @@ class Model:
 
     def copy(self, name: str | None = None) -> "Model":
         """An independent model that can take more declarations."""
-        twin = copy(self)
+        twin = Model(self.name)
         vars(twin).update({key: copy(part) for key, part in vars(self).items()})
         twin.name, twin._sealed = name or self.name, False
         return twin
@@ -187,6 +245,12 @@ class Model:
 
     # Bookkeeping
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_derived": {}}  # Compiled code cannot go to another process.
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _derived=_derived_after_travel(state["_version"]))
+
     def _derive(self, build: Callable[["Model"], T]) -> T:
         """`build(self)`, computed once until the declaration changes."""
         if build not in self._derived:
@@ -196,7 +260,7 @@ class Model:
     def _begin_change(self) -> None:
         if self._sealed:
             raise ModelError(f"The model {self.name!r} is shared. Change `model.copy()` instead.")
-        self._derived = {}
+        self._derived, self._version = {}, uuid4()
 
     def _add(self, table: dict[str, Any], record: Any) -> None:
         self._begin_change()
@@ -213,6 +277,11 @@ class Model:
         self._add(self._symbols, symbol)
         table[record.name] = record
         return symbol
+
+    def _rests_at(self, symbol: TimedSymbol, value: Expression) -> None:
+        """What the steady state and the linear solver make of a variable that jumps."""
+        self._add(self._reports, self._equate(symbol.name, symbol, value))
+        self.at_rest({symbol: value})
 
     def _equate(self, name: str, left: Expression, right: Expression, paper: str = "") -> Equation:
         return Equation(name, self._read(left, name), self._read(right, name), self._block, paper)

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from kit.errors import ModelError, ParameterError, UnknownNameError
 
 ANY_NUMBER = "(-inf, inf)"
@@ -91,3 +93,22 @@ def read_values(parameters: Iterable[Parameter], changes: Mapping[str, Any]) -> 
 def read_count(name: str, given: Any, most: int, least: int = 1) -> int:
     """A whole-number argument, checked before anything of that size is allocated."""
     return int(Parameter(name, least, "a count", f"[{least}, {most}]", whole=True).read(given))
+
+
+def read_series_of_values(name: str, given: Any, most: int | None = None) -> np.ndarray:
+    """One number or a list of them, as an array of at most `most` finite values."""
+    try:
+        values = np.asarray(given, dtype=float).ravel()
+    except (TypeError, ValueError):
+        raise ParameterError(f"{name} must be a number or a list of numbers.") from None
+    if not np.isfinite(values).all():
+        raise ParameterError(f"{name} has a value that is NaN or infinite.")
+    if most is not None and len(values) > most:
+        raise ParameterError(
+            f"{name} has {len(values)} values but periods is {most}. Raise periods."
+        )
+    return values
+
+
+def generator(seed: int) -> np.random.Generator:
+    return np.random.default_rng(read_count("seed", seed, 2**53, least=0))

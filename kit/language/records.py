@@ -11,6 +11,7 @@ UNITS: dict[str, tuple[str, float | None, float | None]] = {
     "log": ("% from steady state", 100.0, None),
     "rate": ("% a year", 400.0, 0.0),
     "gross rate": ("% a year", 400.0, 1.0),
+    "annual rate": ("% a year", 100.0, 0.0),
     "share": ("%", 100.0, 0.0),
     "level": ("level", 1.0, 0.0),
 }
@@ -61,7 +62,7 @@ class Constraint:
     name: str
     multiplier: sp.Rel
     limit: sp.Rel
-    binds_at_rest: bool = False
+    binds_at_rest: bool | None = False
     block: str = ""
     paper: str = ""
 
@@ -73,9 +74,29 @@ class Constraint:
     @property
     def residual(self) -> sp.Expr:
         """The side that is zero in the steady state."""
-        return self.sides[self.binds_at_rest]
+        return sp.Min(*self.sides) if self.binds_at_rest is None else self.sides[self.binds_at_rest]
 
     @property
     def margin(self) -> sp.Expr:
         """The side that is positive in the steady state."""
-        return self.sides[not self.binds_at_rest]
+        either = self.binds_at_rest is None
+        return sp.Max(*self.sides) if either else self.sides[not self.binds_at_rest]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A Markov chain. `transition[i][j]` is the chance of going from value i to value j."""
+
+    name: str
+    values: tuple[float, ...]
+    transition: tuple[tuple[sp.Expr, ...], ...]
+
+
+@dataclass(frozen=True)
+class Regime:
+    """One of the equilibria that may coexist. It can be chosen where `test` is positive."""
+
+    name: str
+    values: tuple[tuple[sp.Symbol, sp.Expr], ...]
+    test: sp.Expr
+    veto: sp.Expr

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any
 
@@ -32,6 +32,15 @@ class SteadyState:
         name = self.model[name].name
         return {**dict.fromkeys(self.model.shocks, 0.0), **self.parameters, **self.variables}[name]
 
+    @property
+    def changes(self) -> dict[str, float]:
+        """The stated parameters that differ from the model's own values."""
+        stated = self.model.parameters
+        return {n: self.parameters[n] for n in stated if self.parameters[n] != stated[n].value}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(steady_state, self.model, **self.changes), ()
+
     def table(self) -> pd.DataFrame:
         """The calibrated parameters and the variables, with their meanings."""
         records: dict[str, Any] = {**self.model._calibrated, **self.model.variables}
@@ -58,6 +67,10 @@ class _StaticSystem:
 
         entries = [*model.equations.values(), *model._targets.values(), *model._reports.values()]
         self.names = [entry.name for entry in entries]
+        # Nothing depends on a report, so its residual should not hold a good step back.
+        self.weights = np.array(
+            [1e-6 if entry in model._reports.values() else 1 for entry in entries]
+        )
         self.expressions = [static(entry.residual) for entry in entries]
         self.residuals = compile_function(self.arguments, self.expressions)
         self.margins = compile_function(
@@ -102,8 +115,11 @@ def steady_state(model: Model, /, **parameters: Any) -> SteadyState:
     stated = read_values(model.parameters.values(), parameters)
     given = np.array(list(stated.values()))
     point, residuals = _newton(system, system.guess(given), given)
-    if not np.abs(residuals).max() <= TOLERANCE * _size(point):
-        raise SteadyStateError(_explain_failure(system, point, residuals))
+    if not _is_solved(point, residuals):
+        walked = _walk_from_defaults(system, given)
+        if not _is_solved(*walked):
+            raise SteadyStateError(_explain_failure(system, point, residuals))
+        point, residuals = walked
 
     values = dict(zip([s.name for s in system.unknowns], point.tolist(), strict=True))
     _check_sense(model, values)
@@ -116,9 +132,18 @@ def steady_state(model: Model, /, **parameters: Any) -> SteadyState:
     )
 
 
-def _size(point: Array) -> float:
+def _is_solved(point: Array, residuals: Array) -> bool:
     """Rounding error grows with the values; the cap stops a runaway passing for a solution."""
-    return float(np.clip(np.abs(point).max(), 1, 1e4))
+    return bool(np.abs(residuals).max() <= TOLERANCE * np.clip(np.abs(point).max(), 1, 1e4))
+
+
+def _walk_from_defaults(system: _StaticSystem, given: Array) -> tuple[Array, Array]:
+    """Guesses suit the default parameters best, so move from those in small steps."""
+    defaults = np.array([parameter.value for parameter in system.model.parameters.values()])
+    point = system.guess(defaults)
+    for parameters in np.linspace(defaults, given, 25):
+        point, residuals = _newton(system, point, parameters)
+    return point, residuals
 
 
 def _newton(system: _StaticSystem, point: Array, given: Array) -> tuple[Array, Array]:
@@ -133,7 +158,7 @@ def _newton(system: _StaticSystem, point: Array, given: Array) -> tuple[Array, A
         step = np.linalg.lstsq(jacobian, -residuals, rcond=None)[0]
         for length in 0.5 ** np.arange(20):
             trial = system.residuals(point + length * step, given)
-            if np.abs(trial).sum() < np.abs(residuals).sum():
+            if np.abs(trial) @ system.weights < np.abs(residuals) @ system.weights:
                 point, residuals = point + length * step, trial
                 break
         else:

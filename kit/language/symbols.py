@@ -1,5 +1,7 @@
 """Symbols with a date, and the expectation operator."""
 
+from typing import Any
+
 import sympy as sp
 
 from kit.errors import ModelError
@@ -41,6 +43,24 @@ class E(sp.Function):
 
     nargs = 1
     is_real = True
+
+
+class gammainc(sp.Function):
+    """`gammainc(k, x)` is the chance that a gamma variable of shape k and scale 1 is below x."""
+
+    nargs = 2
+    is_real = True
+
+    def fdiff(self, argindex: int = 2) -> sp.Expr:
+        if argindex != 2:
+            raise ModelError("The shape in gammainc cannot depend on a continuous variable.")
+        k, x = self.args
+        return sp.exp((k - 1) * sp.log(x) - x - sp.loggamma(k))
+
+    def _latex(self, printer: Any) -> str:
+        return (
+            rf"\Gamma\left({printer._print(self.args[1])};\ {printer._print(self.args[0])}\right)"
+        )
 
 
 def constant(name: str) -> sp.Symbol:

@@ -7,7 +7,13 @@ from typing import Any
 from kit.errors import UnknownNameError
 from kit.papers.scoreboard import Scoreboard
 
-NAMES = ("fiscal-stress",)
+NAMES = (
+    "fiscal-stress",
+    "capital-buffer",
+    "fiscal-multipliers",
+    "household-leverage",
+    "asset-purchases",
+)
 SIZES = ("class", "paper")
 
 

@@ -1,11 +1,13 @@
 """What a paper states, what the kit obtains, and the one rule that compares them."""
 
+import csv
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from decimal import Decimal
 from html import escape
+from importlib.resources import files
 from typing import Any
 
 import pandas as pd
@@ -46,11 +48,15 @@ def number(
     *,
     calibration: str = "stated",
     variance_share: bool = False,
+    remark: str = "",
 ) -> Claim:
-    """A published number. `note` gives the best known cause of a gap, and shows if there is one."""
+    """A published number. `note` gives the best known cause of a gap, and shows if there is one.
+
+    A `remark` shows in any case.
+    """
     result = verdict(published, obtained, variance_share)
     value = float(obtained) if obtained is not None and math.isfinite(obtained) else None
-    shown = "" if result == "matches" else note
+    shown = " ".join(filter(None, [note * (result != "matches"), remark]))
     return Claim(claim, source, float(published), value, result, shown, calibration)
 
 
@@ -160,3 +166,9 @@ def _html_table(claims: Sequence[Claim]) -> str:
         rest = "".join(f"<td>{escape(_cell(cell))}</td>" for cell in cells)
         rows.append(f'<tr><td class="{claim.verdict}">{claim.verdict}</td>{rest}</tr>')
     return f'<table class="scoreboard">{"".join(rows)}</table>'
+
+
+def published_table(package: str) -> list[dict[str, str]]:
+    """The rows of a paper's published.csv, as text, so that each number keeps its rounding."""
+    with (files(package) / "published.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))

@@ -13,7 +13,7 @@ from kit.errors import ParameterError, UnitRootError, UnknownNameError
 from kit.language.codegen import Array
 from kit.language.derivatives import Expansion, expand
 from kit.language.model import Model
-from kit.language.parameters import Parameter, read_count
+from kit.language.parameters import generator, read_count, read_series_of_values
 from kit.language.steady_state import SteadyState, steady_state
 from kit.solvers.qz import solve_qz
 from kit.solvers.tables import display_scales, labelled, path_table
@@ -75,8 +75,7 @@ class LinearSolution:
     def draw_shocks(self, periods: int, *, seed: int) -> pd.DataFrame:
         """The surprises behind `simulate`, to feed to another solver."""
         shape = read_count("periods", periods, MOST_PERIODS), len(self.model.shocks)
-        generator = np.random.default_rng(read_count("seed", seed, 2**53, least=0))
-        draws = generator.standard_normal(shape) * self._expansion.shock_deviations
+        draws = generator(seed).standard_normal(shape) * self._expansion.shock_deviations
         quarters = pd.RangeIndex(1, len(draws) + 1, name="quarter")
         return pd.DataFrame(draws, index=quarters, columns=list(self.model.shocks))
 
@@ -152,12 +151,7 @@ class LinearSolution:
         for name, given in shocks.items():
             if name not in names:
                 raise UnknownNameError.among("shock", name, names)
-            record = Parameter(str(name), 0, self.model.shocks[str(name)].meaning)
-            sizes = [record.read(size) for size in np.ravel(np.asarray(given, dtype=object))]
-            if len(sizes) > len(surprises):
-                raise ParameterError(
-                    f"{name} has {len(sizes)} surprises but periods is {periods}. Raise periods."
-                )
+            sizes = read_series_of_values(str(name), given, len(surprises))
             surprises[: len(sizes), names.index(str(name))] = sizes
         return surprises
 

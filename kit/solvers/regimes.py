@@ -33,6 +33,8 @@ class Regimes:
             raise ModelError(
                 f"{model.name!r} has no constraint. Its linear solution is all there is."
             )
+        if any(constraint.binds_at_rest is None for constraint in model.constraints):
+            raise ModelError("The piecewise method needs each constraint's `binds_at_rest` stated.")
         self.solution, self.horizon = solution, read_count("horizon", horizon, 1000)
         self.names = [constraint.name for constraint in model.constraints]
         count, size = len(self.names), len(solution._P)

@@ -21,11 +21,32 @@ def display_scales(model: Model, rest: Mapping[str, float]) -> tuple[Array, Arra
     return np.array(scales), np.array(origins)
 
 
-def labelled(table: pd.DataFrame, model: Model, unit: str | None = None) -> pd.DataFrame:
-    variables = model.variables
+class _Notes(dict[str, str]):
+    def __deepcopy__(self, _: object) -> "_Notes":
+        return _Notes(self)  # pandas deep-copies `attrs` at every step, which is slow.
+
+
+def labelled(
+    table: pd.DataFrame,
+    model: Model,
+    *,
+    levels: bool = False,
+    at_rest: bool = False,
+    changes: bool = False,
+) -> pd.DataFrame:
+    """`at_rest` is for deviations from a stochastic steady state, `changes` for differences."""
+
+    def unit(text: str) -> str:
+        if changes:
+            return (
+                "%" if "steady" in text else text.replace("%", "points").replace("level", "change")
+            )
+        return "level" if levels else text.replace("steady state", "rest") if at_rest else text
+
+    units = {kind: unit(text) for kind, (text, _, _) in UNITS.items()}
     table.attrs = {
-        "labels": {name: record.meaning for name, record in variables.items()},
-        "units": {name: unit or UNITS[record.unit][0] for name, record in variables.items()},
+        "labels": _Notes({name: record.meaning for name, record in model.variables.items()}),
+        "units": _Notes({name: units[record.unit] for name, record in model.variables.items()}),
     }
     return table
 
@@ -44,4 +65,4 @@ def path_table(
         values = scale * (values - origin)
     quarters = pd.RangeIndex(1, len(values) + 1, name="quarter")
     table = pd.DataFrame(values, index=quarters, columns=_columns(tuple(rest)).copy(), copy=True)
-    return labelled(table, model, "level" if levels else None)
+    return labelled(table, model, levels=levels)

@@ -12,6 +12,7 @@ from kit.models.fiscal_stress import model
 from kit.solvers.equilibria import trace_spells
 from kit.solvers.linear import LinearSolution
 from kit.solvers.piecewise import solve_piecewise
+from kit.solvers.tables import labelled
 
 QUARTERS = 20  # The paper's multipliers add up this many quarters, undiscounted.
 MARGINAL = 1e-5  # A stimulus too small to shorten the spell.
@@ -30,14 +31,7 @@ class Stimulus:
     @property
     def effect(self) -> pd.DataFrame:
         """What the spending adds to each variable."""
-        effect = self.with_spending - self.without
-        effect.attrs = self.without.attrs | {
-            "units": {
-                name: "% of steady state" if "steady" in unit else unit.replace("%", "points")
-                for name, unit in self.without.attrs["units"].items()
-            }
-        }
-        return effect
+        return labelled(self.with_spending - self.without, model, changes=True)
 
     @property
     def cumulative_multiplier(self) -> pd.Series:

@@ -1,0 +1,73 @@
+"""Series from FRED, at the Federal Reserve Bank of St. Louis. No key is needed."""
+
+import os
+import re
+import time
+from http.client import HTTPException, IncompleteRead
+from urllib.error import HTTPError
+from urllib.request import urlopen
+
+import numpy as np
+import pandas as pd
+
+from kit import cache
+from kit.data.cells import LARGEST_FILE
+from kit.data.reader import parse
+from kit.errors import CacheWarning, DataError, DownloadError
+
+ADDRESS = "https://fred.stlouisfed.org/graph/fredgraph.csv"
+FRESH_FOR = 24 * 3600
+
+
+def fred(series: str, *, timeout: float = 20, refresh: bool = False) -> pd.Series:
+    """A series by its FRED code, such as "PCECC96". A copy is kept for a day, and for use offline."""
+    if not re.fullmatch(r"\w{1,64}", str(series), re.ASCII):
+        raise DownloadError(f"{series!r} is not a FRED code. They look like PCECC96.")
+    address = f"{os.environ.get('CRISISKIT_FRED_URL', ADDRESS)}?id={series.upper()}"
+    key = cache.digest(address)
+    kept = cache.recall("download", key)
+    if kept and not refresh and time.time() - kept[0]["time"] < FRESH_FOR:
+        return parse(kept[1]["content"].tobytes(), None)
+    try:
+        content = _fetch(address, timeout)
+        result = parse(content, None)
+    except (OSError, HTTPException, DataError) as error:
+        cause = _explain(error, series, timeout)
+        if not kept:
+            raise DownloadError(f"{cause} The lessons' own data are in kit.data.load.") from None
+        day = time.strftime("%Y-%m-%d", time.localtime(kept[0]["time"]))
+        CacheWarning(f"{cause} Using the copy from {day}.").issue()
+        return parse(kept[1]["content"].tobytes(), None)
+    cache.keep(
+        "download", key, {"time": time.time()}, {"content": np.frombuffer(content, np.uint8)}
+    )
+    return result
+
+
+def _fetch(address: str, timeout: float) -> bytes:
+    deadline, content = time.monotonic() + timeout, bytearray()
+    with urlopen(address, timeout=timeout) as response:
+        while piece := response.read1(65536):
+            content += piece
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            if len(content) > LARGEST_FILE:
+                raise DataError("it is too large.")
+        if response.length:
+            raise IncompleteRead(bytes(content), response.length)
+    return bytes(content)
+
+
+def _explain(error: Exception, series: str, timeout: float) -> str:
+    if isinstance(error, HTTPError):
+        missing = error.code in (400, 404)
+        return (
+            f"FRED has no series {series}."
+            if missing
+            else f"FRED answered with error {error.code}."
+        )
+    if isinstance(error, DataError | HTTPException):
+        return f"FRED's answer for {series} was cut short, or was not a series."
+    if isinstance(getattr(error, "reason", error), TimeoutError):
+        return f"FRED did not send {series} within {timeout:g} seconds."
+    return f"FRED could not be reached for {series}. Are you offline?"

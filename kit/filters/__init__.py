@@ -1,0 +1,1 @@
+"""Filters. None of them knows a paper."""

@@ -1,0 +1,1 @@
+"""The particle filter. `swarm` is the algorithm; read it first."""

@@ -1,0 +1,83 @@
+"""The paper's Sections 3 and 4: where runs happen, what they do, and what the buffer changes."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kit.papers.capital_buffer.economies import solve
+from kit.solvers.events import Windows, event_windows
+from kit.solvers.nonlinear.solution import GlobalSolution
+
+QUARTERS, SEED = 100_000, 0
+
+
+@lru_cache(maxsize=8)
+def _long_run(solution: GlobalSolution) -> pd.DataFrame:
+    return solution.simulate(QUARTERS, seed=SEED, levels=True)
+
+
+def long_run(solution: GlobalSolution) -> pd.DataFrame:
+    """100,000 quarters in levels, with the same shocks in every economy."""
+    return _long_run(solution).copy()
+
+
+def regions(solution: GlobalSolution, **exogenous: Any) -> pd.DataFrame:
+    """By debt (rows) and deposits over mortgages in % (columns): 0 safe, 1 run region, 2 insolvent."""
+    debt, leverage = solution.grid["B"], solution.grid["lev"]
+    debt, leverage = (
+        np.linspace(debt[0], debt[-1], 50),
+        np.linspace(leverage[0], leverage[-1] + 0.08, 130),
+    )
+    B, lev = np.meshgrid(debt, leverage, indexing="ij")
+    points = solution._points({"B": B, "lev": lev, "sunspot": 0, **exogenous}, also=["sunspot"])
+    regime = solution._advance(points[:, :2], points[:, None, 2:], ["regime"], exact=False)
+    return pd.DataFrame(regime.reshape(B.shape), debt, 100 * leverage)
+
+
+def crises(solution: GlobalSolution) -> Windows:
+    """The quarters around a run that follows a year without one."""
+    path = _long_run(solution)
+    return event_windows(solution.in_units(path), path["x"] > 0.5)
+
+
+def almost_crises(solution: GlobalSolution) -> Windows:
+    """The quarters around an entry into the run region, when no run comes."""
+    path = _long_run(solution)
+    runs_nearby = path["x"].rolling(17, min_periods=1).max().shift(-12) > 0.5
+    enters = (path["regime"] == 1) & (path["regime"].rolling(4).max().shift() == 0)
+    return event_windows(solution.in_units(path), enters & ~runs_nearby)
+
+
+def welfare(solution: GlobalSolution, flow: str, discount: str) -> float:
+    beta = solution.parameters[discount]
+    return (1 - beta) * solution.rest[flow] + beta * solution.value(flow, beta).iloc[0]
+
+
+@lru_cache(maxsize=16)
+def _column(solution: GlobalSolution) -> dict[str, float]:
+    return {
+        "quarters in a run, %": 100 * _long_run(solution)["x"].mean(),
+        "bank leverage": solution.rest["bank_leverage"],
+        "borrowers' multiplier": solution.rest["lam"],
+        "GDP in a run's first quarter, %": crises(solution).median["GDP"][0],
+        "savers' value": welfare(solution, "Us", "beta"),
+        "borrowers' value": welfare(solution, "Ub", "beta_b"),
+    }
+
+
+def policy_table(calibration: str = "stated", size: str = "class") -> pd.DataFrame:
+    """The paper's Table 2. Levels are at the stochastic steady state."""
+    economies = {
+        name: solve(name, calibration, size) for name in ("no policy", "raise", "raise and lower")
+    }
+    table = pd.DataFrame({name: _column(solution) for name, solution in economies.items()})
+    for group, discount in [("savers'", "beta"), ("borrowers'", "beta_b")]:
+        change = table.loc[f"{group} value"] - table.loc[f"{group} value", "no policy"]
+        beta = economies["no policy"].parameters[discount]
+        table.loc[f"{group} gain, % of one quarter's consumption"] = 100 * np.expm1(
+            change / (1 - beta)
+        )
+        table.loc[f"{group} gain, % of consumption for ever"] = 100 * np.expm1(change)
+    return table

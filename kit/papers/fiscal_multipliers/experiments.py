@@ -1,0 +1,60 @@
+"""Crises and state dependence: the paper's Section 4, Appendix C and Table 3."""
+
+from functools import lru_cache
+
+import pandas as pd
+
+from kit.errors import OffGridWarning, silenced
+from kit.solvers.events import event_windows
+from kit.solvers.nonlinear.solution import GlobalSolution
+from kit.solvers.tables import labelled
+
+
+@lru_cache(maxsize=2)
+def _long_run(solution: GlobalSolution) -> pd.DataFrame:
+    with silenced(OffGridWarning):
+        return solution.simulate(200_000, seed=0, levels=True)
+
+
+def long_run(solution: GlobalSolution) -> pd.DataFrame:
+    """200,000 quarters in levels. `attrs["off_grid"]` is the share outside the grid."""
+    return _long_run(solution).copy()
+
+
+def moments(solution: GlobalSolution) -> pd.Series:
+    """The paper's Table 3, at the stochastic steady state."""
+    rest = solution.rest
+    return pd.Series(
+        {
+            "household leverage": rest["nu"] * rest["Pi"],
+            "bank leverage": rest["lev"],
+            "default rate, a year": 4 * rest["default_rate"],
+            "mortgage spread, % a year": 400 * rest["mortgage_spread"],
+            "household debt over GDP": rest["debt_to_gdp"],
+            "bank debt over GDP": rest["deposits_to_gdp"],
+        }
+    )
+
+
+def crises_by_leverage(solution: GlobalSolution, tail: float = 0.2) -> dict[str, pd.DataFrame]:
+    """The median crisis, as a change from a year before, when both leverages are in a `tail`."""
+    path = _long_run(solution)
+    starts = (path["crisis"] == 1) & (path["crisis"].rolling(8).max().shift() == 0)
+    ranks = path[["B", "lev"]].shift()[starts].rank(pct=True).reindex(path.index)
+    groups = {
+        "low leverage": ranks.max(axis=1) < tail,
+        "high leverage": ranks.min(axis=1) > 1 - tail,
+    }
+    shown = solution.in_units(path)
+    medians = {name: event_windows(shown, chosen, 4, 16).median for name, chosen in groups.items()}
+    return {
+        name: labelled(m - m.iloc[0], solution.model, changes=True) for name, m in medians.items()
+    }
+
+
+def tool_response(
+    solution: GlobalSolution, tool: str, *, crisis: bool, periods: int = 16
+) -> pd.DataFrame:
+    """The generalised response to one quarter of a tool, from rest, as a crisis starts or does not."""
+    common = {"crisis": [float(crisis)], tool: [0, 0]}
+    return solution.generalised_response({tool: [1, 0]}, periods, seed=0, draws=400, common=common)

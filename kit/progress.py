@@ -1,0 +1,38 @@
+"""Progress bars: on standard error, in a notebook, or in a slider's panel."""
+
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+_panel: ContextVar[Callable[[str], None] | None] = ContextVar("panel", default=None)
+
+
+class _Relay(io.StringIO):
+    def __init__(self, show: Callable[[str], None]) -> None:
+        super().__init__()
+        self.show = show
+
+    def write(self, text: str) -> int:
+        if text.strip():
+            self.show(f"{text.strip()} Interrupt the kernel to stop.")
+        return len(text)
+
+
+def progress(description: str, total: int | None = None, unit: str = "step") -> Any:
+    """A tqdm bar that appears only if the work lasts, and leaves nothing behind."""
+    from tqdm import tqdm
+
+    show = _panel.get()
+    where = {"file": _Relay(show), "ncols": 0} if show else {}
+    return tqdm(desc=description, total=total, unit=f" {unit}", delay=0.5, leave=False, **where)
+
+
+@contextmanager
+def progress_shown_by(show: Callable[[str], None]) -> Iterator[None]:
+    token = _panel.set(show)
+    try:
+        yield
+    finally:
+        _panel.reset(token)

@@ -1,0 +1,43 @@
+"""Anderson acceleration: step to the mix of recent iterates whose change would be smallest."""
+
+import numpy as np
+
+from kit.language.codegen import Array
+
+BEGINS_BELOW = 3e-2  # Far from the solution the map is too far from linear.
+
+
+class Anderson:
+    def __init__(self, depth: int, damping: float, size: int) -> None:
+        self.depth, self.damping = depth, damping
+        self.moves, self.changes = np.zeros((2, depth, size), np.float32)
+        self.products = np.zeros((depth, depth))
+        self.last: tuple[Array, Array] | None = None
+        self.count, self.pause, self.best = 0, 0, np.inf
+
+    def step(self, current: Array, change: Array, scale: Array) -> Array:
+        """The next iterate, given the change that one plain iteration would make."""
+        plain = current + self.damping * change
+        if not self.depth:
+            return plain
+        scaled = (change / scale).ravel().astype(np.float32)
+        size = float(np.sqrt(scaled @ scaled / len(scaled)))
+        if size > min(BEGINS_BELOW, 3 * self.best):
+            # A kink has spoilt the history. Take plain steps for a while.
+            self.pause = 2 * self.depth if self.count else self.pause
+            self.count, self.last, self.best = 0, None, np.inf
+        if self.pause or size > BEGINS_BELOW:
+            self.pause = max(self.pause - 1, 0)
+            return plain
+        self.best, last, self.last = min(self.best, size), self.last, (plain, scaled)
+        if last is None:
+            return plain
+        slot, self.count = self.count % self.depth, self.count + 1
+        used = min(self.count, self.depth)
+        self.moves[slot], self.changes[slot] = (plain - last[0]).ravel(), scaled - last[1]
+        row = self.changes[:used] @ self.changes[slot]
+        self.products[slot, :used] = self.products[:used, slot] = row
+        products = self.products[:used, :used]
+        steadied = products + np.diag(1e-5 * products.diagonal() + 1e-30)
+        mix = np.linalg.solve(steadied, self.changes[:used] @ scaled)
+        return plain - (mix.astype(np.float32) @ self.moves[:used]).reshape(plain.shape)

@@ -1,0 +1,166 @@
+"""A compiled model, at given parameters, on a given grid: what the node loops need."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from kit.errors import ParameterError, UnknownNameError
+from kit.language.codegen import Array, compile_function
+from kit.language.model import Model
+from kit.language.steady_state import SteadyState
+from kit.solvers import machine
+from kit.solvers.nonlinear import exogenous, interpolation, node, source
+from kit.solvers.nonlinear.method import Axis, GridSpec, Method, Quadrature, Rouwenhorst
+from kit.solvers.nonlinear.plan import EXTRA_COLUMNS, Plan
+
+
+class Program:
+    """What depends on the equations alone, and so survives a change of parameters or grid."""
+
+    def __init__(self, model: Model, unknowns: str) -> None:
+        self.plan = plan = Plan(model, tuple(dict.fromkeys(unknowns.split())))
+        self.source = source.write(plan)
+        parameters = [model[name] for name in (*model.parameters, *model._calibrated)]
+        self.process_terms = {
+            name: compile_function([parameters], [*terms, model.shocks[shock].deviation])
+            for name, (shock, *terms) in plan.processes.items()
+        }
+
+    @property
+    def functions(self) -> tuple[Any, ...]:
+        return machine.callbacks(self.source, ("system", "outputs"), node.GENERATED)
+
+
+@cache
+def _program_builder(unknowns: str) -> Callable[[Model], Program]:
+    return lambda model: Program(model, unknowns)
+
+
+class Economy:
+    """Nodes are numbered with the exogenous axes outermost. A point lists the states first."""
+
+    def __init__(self, steady: SteadyState, method: Method, grid: GridSpec) -> None:
+        self.steady, self.method, self.model = steady, method, steady.model
+        self.program = self.model._derive(_program_builder(method.unknowns))
+        self.plan = plan = self.program.plan
+        self.grid = grid
+        self._check(grid)
+        self.drivers = self._drivers(grid)
+        self.regimes = list(self.model._regimes) or ["only"]
+        self.points = {name: driver.nodes for name, driver in self.drivers.items()}
+        self.points |= {name: np.array(grid[name].points) for name in plan.states}
+        self.shape = tuple(map(len, self.points.values()))
+        self.size = math.prod(self.shape)
+        self.stored = len(plan.expectations)
+        lattice = math.prod(len(d.lattice) / len(d.nodes) for d in self.drivers.values())
+        per_node = len(self.regimes) * 2 * (len(plan.unknowns) + self.stored)
+        per_node += self.stored * (4 + 2 * method.acceleration + math.ceil(2 * lattice))
+        machine.require_memory(
+            self.size * per_node, f"A grid of {self.size:,} nodes", "Use fewer points."
+        )
+
+        self.coordinates = [*plan.states, *self.drivers]
+        strides = {name: math.prod(self.shape[k + 1 :]) for k, name in enumerate(self.points)}
+        reach = [(grid[name].below, grid[name].above) for name in plan.states]
+        self.axes = interpolation.pack(
+            [self.points[name] for name in self.coordinates],
+            reach + [(math.inf, math.inf)] * len(self.drivers),
+            [strides[name] for name in self.coordinates],
+        )
+        variables = list(self.model.variables)
+        results = [*variables, *(s.name for s in plan.expectations), "#test", "#veto"]
+        self.columns = {name: k for k, name in enumerate([*results, *EXTRA_COLUMNS])}
+        sizes = len(plan.states), len(self.coordinates), len(variables), len(results)
+        places = [self.columns[name] for name in plan.states]
+        constants = np.array([*steady.parameters.values(), *steady.variables.values()])
+        self._packed = (
+            constants,
+            self.axes,
+            self._search(),
+            self._starts(),
+            np.array(places, np.int64),
+            np.array(sizes, np.int64),
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Economy, (self.steady, self.method, self.grid)  # Compiled code cannot travel.
+
+    def run(self, loop: Callable[..., None], count: int, block: int, *arguments: Any) -> None:
+        """One of the loops in `node`, shared between the cores."""
+        unknowns, dimensions = len(self.plan.unknowns), len(self.coordinates)
+        room = len(self.columns) + unknowns * (unknowns + 1) + self.stored * (dimensions + 1)
+        lengths = [dimensions + 1, unknowns, room]
+        lengths += [unknowns + 2 ** (dimensions + 1)] * 2
+        functions = self.program.functions
+
+        def task(start: int, stop: int) -> None:
+            # Padded, so that two threads never write to one line of the processor's cache.
+            scratch = *(np.zeros(n + 16)[8:-8] for n in lengths), np.zeros((20, unknowns))[8:12]
+            loop(*functions, self._packed, scratch, *arguments, start, stop)
+
+        machine.share(task, count, block)
+
+    def point(self, index: int) -> str:
+        """A node in words."""
+        place = zip(self.points.items(), np.unravel_index(index, self.shape), strict=True)
+        return ", ".join(f"{name} = {points[k]:.4g}" for (name, points), k in place)
+
+    def _check(self, grid: GridSpec) -> None:
+        plan = self.plan
+        for name in (name for name in grid if name not in plan.states + plan.exogenous):
+            raise UnknownNameError.among("state", name, plan.states + plan.exogenous)
+        for name in (name for name in plan.states if not isinstance(grid.get(name), Axis)):
+            raise ParameterError(f"{name} is a state, so the grid needs its points.")
+        for name in plan.processes:
+            if not isinstance(grid.get(name), Rouwenhorst | Quadrature):
+                raise ParameterError(f"The grid needs a Rouwenhorst or a Quadrature for {name}.")
+        for name, chain in self.model._chains.items():
+            if name in grid and grid[name].points not in (chain.values, chain.values[:1]):
+                raise ParameterError(f"The grid for {name} is all its values, or only the first.")
+
+    def _drivers(self, grid: GridSpec) -> dict[str, exogenous.Driver]:
+        drivers: dict[str, exogenous.Driver] = {}
+        parameters = np.array(list(self.steady.parameters.values()))
+        for name in self.plan.exogenous:
+            if chain := self.model._chains.get(name):
+                kept = len(grid[name].points if name in grid else chain.values)
+                drivers[name] = exogenous.from_chain(chain, self.steady, drivers, kept)
+            else:
+                terms, shock = (
+                    self.program.process_terms[name](parameters),
+                    self.plan.processes[name].shock,
+                )
+                drivers[name] = exogenous.from_process(
+                    name, shock, terms, grid[name], bool(self.model._regimes)
+                )
+        return drivers
+
+    def _by_unknown(self, multiples: Mapping[str, float]) -> Array:
+        """Multiples of the steady state as values, with NaN for the unknowns not named."""
+        names = [symbol.name for symbol in self.plan.unknowns]
+        for name in (name for name in multiples if name not in names):
+            raise UnknownNameError.among("unknown", name, names)
+        return np.array([self.steady[name] * multiples.get(name, np.nan) for name in names])
+
+    def _search(self) -> Array:
+        """The rows that `newton.solve` reads: each unknown's largest step, then the restarts."""
+        sizes = [
+            -1 if self.model.variables[x.name].is_positive else max(abs(self.steady[x.name]), 1)
+            for x in self.plan.unknowns
+        ]
+        return np.array(
+            [
+                self.method.largest_step * np.array(sizes),
+                *map(self._by_unknown, self.method.restarts),
+            ]
+        )
+
+    def _starts(self) -> Array:
+        for name in (name for name in self.method.starts if name not in self.regimes):
+            raise UnknownNameError.among("regime", name, self.regimes)
+        return np.array(
+            [self._by_unknown(self.method.starts.get(name, {})) for name in self.regimes]
+        )

@@ -1,0 +1,124 @@
+"""Exogenous variables on a grid: their nodes, their transition matrices, and draws from them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+from scipy.stats import norm
+
+from kit.errors import ModelError, ParameterError, UnitRootError
+from kit.language.codegen import Array, compile_function
+from kit.language.records import Chain
+from kit.language.steady_state import SteadyState
+from kit.language.symbols import timed_symbols
+from kit.solvers.nonlinear.method import Quadrature, Rouwenhorst
+
+
+@dataclass(frozen=True, eq=False)
+class Driver:
+    """One exogenous variable. `transition[c, i, j]` leads from node i to lattice point j.
+
+    c is the node of the driver `condition`, today or `ahead`, if the chances depend on one.
+    An AR(1) process also has its `shock`, and `loading` and `deviation` for that shock's effect.
+    """
+
+    name: str
+    nodes: Array
+    lattice: Array
+    transition: Array
+    rest: float
+    continuous: bool = False
+    condition: str = ""
+    ahead: bool = False
+    shock: str = ""
+    persistence: float = 0.0
+    loading: float = 0.0
+    deviation: float = 0.0
+
+    def expected(self, last: Array) -> Array:
+        """Where it goes with no shock. A chain stays where it is."""
+        return self.rest + self.persistence * (last - self.rest) if self.shock else last
+
+    def nearest(self, values: Array) -> np.ndarray:
+        return np.searchsorted((self.nodes[1:] + self.nodes[:-1]) / 2, values)
+
+
+def rouwenhorst(points: int, persistence: float) -> Array:
+    """Count the heads among points - 1 coins, each of which turns over with chance (1 - rho) / 2."""
+    stay = (1 + persistence) / 2
+    matrix = np.ones((points, points))
+    for heads in range(points):
+        chances = np.ones(1)
+        for coin in range(points - 1):
+            chances = np.convolve(chances, [1 - stay, stay] if coin < heads else [stay, 1 - stay])
+        matrix[heads] = chances
+    return matrix
+
+
+def normal_weights(lattice: Array, means: Array, deviation: float) -> Array:
+    """Weights that give the exact normal expectation of a function that is linear between the
+    lattice's points and flat beyond them."""
+    z = (means[:, None] - lattice) / deviation
+    excess = deviation * (z * norm.cdf(z) + norm.pdf(z))  # E max(x - point, 0)
+    climbed = -np.diff(excess) / np.diff(lattice)  # The expected share of each cell below x.
+    return -np.diff(climbed, prepend=1, append=0)
+
+
+def from_process(
+    name: str, shock: str, terms: Array, axis: Rouwenhorst | Quadrature, refine: bool
+) -> Driver:
+    intercept, persistence, loading, shock_deviation = terms
+    if not abs(persistence) < 1:
+        raise UnitRootError(f"{name} has persistence {persistence:g}, so no grid can contain it.")
+    rest, deviation = intercept / (1 - persistence), abs(loading * shock_deviation)
+    spread = deviation / np.sqrt(1 - persistence**2)
+    matrix: Array
+    if spread == 0 or axis.points == 1:
+        nodes = lattice = np.array([rest])
+        matrix = np.ones((1, 1))
+    elif isinstance(axis, Rouwenhorst):
+        nodes = lattice = rest + spread * np.sqrt(axis.points - 1) * np.linspace(-1, 1, axis.points)
+        matrix = rouwenhorst(axis.points, persistence)
+    else:
+        nodes = rest + spread * axis.width * np.linspace(-1, 1, axis.points)
+        lattice = np.linspace(
+            nodes[0], nodes[-1], (axis.points - 1) * (axis.refine if refine else 1) + 1
+        )
+        # Interpolation spreads a point over its cell, which acts as risk. Allow for it.
+        variance = max(deviation**2 - (lattice[1] - lattice[0]) ** 2 / 6, (0.1 * deviation) ** 2)
+        matrix = normal_weights(lattice, rest + persistence * (nodes - rest), np.sqrt(variance))
+    return Driver(
+        name, nodes, lattice, matrix[None], rest, isinstance(axis, Quadrature),
+        shock=shock, persistence=persistence, loading=loading, deviation=deviation,
+    )  # fmt: skip
+
+
+def from_chain(chain: Chain, steady: SteadyState, earlier: dict[str, Driver], kept: int) -> Driver:
+    """`kept` is 1 to hold the chain at its first value, as if no other could ever occur."""
+    nodes, chances = np.array(chain.values), sp.Matrix(chain.transition)
+    if kept == 1:
+        return Driver(chain.name, nodes[:1], nodes[:1], np.ones((1, 1, 1)), nodes[0])
+    symbols = list(timed_symbols(chances))
+    other = earlier.get(symbols[0].base) if symbols else None
+    if symbols and (len(symbols) > 1 or not other or other.continuous or other.condition):
+        raise ModelError(
+            f"The chances of {chain.name!r} may depend on one independent chain or Rouwenhorst "
+            "process that was declared before it, and on no other variable."
+        )
+    parameters = [steady.model[name] for name in steady.parameters]
+    evaluate = compile_function([parameters, symbols], chances)
+    values = np.array(list(steady.parameters.values()))
+    conditions = other.nodes if other else [0.0]
+    matrix = np.array([evaluate(values, [c]) for c in conditions]).reshape(
+        -1, len(nodes), len(nodes)
+    )
+    if not ((matrix >= 0).all() and np.allclose(matrix.sum(axis=2), 1)):
+        raise ParameterError(
+            f"Each row of chances for {chain.name!r} must be positive and sum to 1."
+        )
+    if (matrix == matrix[0]).all():
+        matrix, other, symbols = matrix[:1], None, []
+    ahead = bool(symbols and symbols[0].shift == 1)
+    return Driver(
+        chain.name, nodes, nodes, matrix, nodes[0], False, other.name if other else "", ahead
+    )

@@ -1,0 +1,133 @@
+"""From next period's integrands at every node to their expectations today."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import float64, int64
+
+from kit.errors import UnknownNameError
+from kit.language.codegen import Array
+from kit.solvers import machine
+from kit.solvers.nonlinear import interpolation
+from kit.solvers.nonlinear.economy import Economy
+from kit.solvers.nonlinear.exogenous import normal_weights
+from kit.solvers.nonlinear.interpolation import along_axis
+from kit.solvers.nonlinear.node import F1, F2, F3
+
+
+@machine.kernel(F3, F1, F2, F1, F3, float64, int64, int64)
+def _mix(
+    results: Any,
+    axes: Any,
+    lattice: Any,
+    corners: Any,
+    mixed: Any,
+    blur: float,
+    start: int,
+    stop: int,
+) -> None:
+    """At each lattice point, weigh the regimes by the selection rule, blurred over `blur`."""
+    last, width = len(results) - 1, mixed.shape[2]
+    for point in range(start, stop):
+        dimensions = lattice.shape[1]
+        interpolation.find_corners(
+            axes, int(lattice[point, -1]), dimensions - 1, lattice[point], corners
+        )
+        for state in range(mixed.shape[1]):
+            mixed[point, state] = 0.0
+            left = 1.0
+            for regime in range(last + 1):
+                test = veto = 0.0
+                for c in range(1, 2 * int(corners[0]), 2):
+                    test += corners[c + 1] * results[regime, int(corners[c]) + state, width]
+                    veto += corners[c + 1] * results[regime, int(corners[c]) + state, width + 1]
+                passes = min(max(0.5 + test / blur, 0.0), 1.0) * (1 - veto)
+                chance = left if regime == last else left * passes
+                for c in range(1, 2 * int(corners[0]) if chance > 0 else 0, 2):
+                    for k in range(width):
+                        mixed[point, state, k] += (
+                            chance * corners[c + 1] * results[regime, int(corners[c]) + state, k]
+                        )
+                left -= chance
+                if left <= 0:
+                    break
+
+
+class Integrator:
+    def __init__(self, economy: Economy) -> None:
+        self.economy, self.drivers = economy, list(economy.drivers.values())
+        states = len(economy.plan.states)
+        self.shape = (*(len(d.lattice) for d in self.drivers), *economy.shape[len(self.drivers) :])
+        mesh = [
+            axis.ravel() for axis in np.meshgrid(*(d.lattice for d in self.drivers), indexing="ij")
+        ]
+        # Each row is a point whose states are left blank, then the number of states.
+        self.lattice = np.full(
+            (math.prod(self.shape[: len(mesh)]), states + len(mesh) + 1), float(states)
+        )
+        self.lattice[:, states:-1] = np.transpose(mesh)
+        # A chance that depends on another variable's next value is applied while that axis is
+        # still next period's; one that depends on its present value, once it is today's.
+        self.order = sorted(self.drivers, key=lambda d: (not d.ahead, bool(d.condition)))
+        self.kernels = {
+            state: _smoothing_kernel(economy, state) for state in economy.method.smoothing
+        }
+
+    def __call__(self, results: Array) -> Array:
+        """`results` has the integrands, the test and the veto, by regime and node."""
+        table = self._select(results).reshape(*self.shape, -1)
+        names = list(self.economy.points)
+        where = self.economy.method.smooth_where
+        part = (*[slice(None)] * names.index(where), slice(1, None)) if where else ...
+        for state, kernel in self.kernels.items():
+            table[part] = along_axis(kernel, table[part], names.index(state))
+        for driver in self.order:
+            axis = names.index(driver.name)
+            if driver.condition:
+                other = names.index(driver.condition)
+                slabs = np.split(table, len(driver.transition), other)
+                pairs = zip(driver.transition, slabs, strict=True)
+                table = np.concatenate(
+                    [along_axis(matrix, slab, axis) for matrix, slab in pairs], other
+                )
+            elif table.shape[axis] > 1:
+                table = along_axis(driver.transition[0], table, axis)
+        return table.reshape(self.economy.size, -1)
+
+    def _select(self, results: Array) -> Array:
+        if len(results) == 1:
+            return results[0, :, :-2].copy()
+        economy = self.economy
+        mixed = np.empty(
+            (len(self.lattice), math.prod(self.shape[len(self.drivers) :]), results.shape[2] - 2)
+        )
+
+        def task(start: int, stop: int) -> None:
+            corners = np.zeros(17 + 2 ** (len(self.drivers) + 1))
+            _mix(
+                results,
+                economy.axes,
+                self.lattice,
+                corners,
+                mixed,
+                economy.method.blur,
+                start,
+                stop,
+            )
+
+        machine.share(task, len(mixed), max(1, 20_000 // mixed.shape[1]))
+        return mixed
+
+
+def _smoothing_kernel(economy: Economy, state: str) -> Array:
+    """Normal weights along one state, narrowed near its ends so that they stay centred."""
+    width, where = economy.method.smoothing[state], economy.method.smooth_where
+    for name, known in [(state, economy.plan.states), (where, ["", *economy.model._chains])]:
+        if name not in known:
+            raise UnknownNameError.among("state or chain to smooth by", name, known)
+    points = economy.points[state]
+    widths = np.minimum(width, np.minimum(points - points[0], points[-1] - points) / 2).clip(1e-9)
+    return np.vstack(
+        [normal_weights(points, at[None], w) for at, w in zip(points, widths, strict=True)]
+    )

@@ -1,0 +1,117 @@
+"""How a model is to be solved globally: its unknowns, grids and numerical settings."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from kit.errors import ParameterError
+from kit.language.parameters import Parameter, read_count
+
+
+@dataclass(frozen=True)
+class Axis:
+    """An endogenous state's rising points, and for how many cells beyond each end to extrapolate."""
+
+    points: Any
+    below: float = math.inf
+    above: float = math.inf
+
+    def __post_init__(self) -> None:
+        try:
+            points = np.asarray(self.points, dtype=float)
+        except (TypeError, ValueError):
+            points = np.empty(0)
+        if points.ndim != 1 or not len(points) or not (np.diff(points, append=np.inf) > 0).all():
+            raise ParameterError("An endogenous state's grid must be a rising list of numbers.")
+        object.__setattr__(self, "points", tuple(points.tolist()))
+
+
+@dataclass(frozen=True)
+class Rouwenhorst:
+    """Replace an AR(1) process by the chain with the same variance and persistence."""
+
+    points: int
+
+    def __post_init__(self) -> None:
+        read_count("points", self.points, 501)
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """Keep an AR(1) process continuous, on a grid of `width` standard deviations each way.
+
+    Regimes are chosen on a lattice `refine` times as fine, since they can switch inside a cell.
+    """
+
+    points: int
+    width: float = 3.5
+    refine: int = 1
+
+    def __post_init__(self) -> None:
+        read_count("points", self.points, 501, least=2)
+        read_count("refine", self.refine, 20)
+        Parameter("width", 0, "standard deviations", "(0, 50]").read(self.width)
+
+
+GridSpec: TypeAlias = Mapping[str, Any]
+_KINDS = {kind.__name__: kind for kind in (Axis, Rouwenhorst, Quadrature)}
+
+
+@dataclass(frozen=True)
+class Method:
+    """docs/global-solver.md explains each setting."""
+
+    unknowns: str
+    grid: GridSpec
+    coarse: Sequence[GridSpec] = ()
+    tolerance: float = 1e-6
+    most_iterations: int = 3000
+    damping: float = 1.0
+    acceleration: int = 5
+    hurry: Mapping[str, float] = field(default_factory=dict)
+    average_change: bool = False
+    guess: Mapping[str, Any] = field(default_factory=dict)
+    restarts: Sequence[Mapping[str, float]] = ()
+    starts: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    search_for: int = 100
+    largest_step: float = 0.25
+    blur: float = 0.002
+    smoothing: Mapping[str, float] = field(default_factory=dict)
+    smooth_where: str = ""
+    between_nodes: str = "solve"
+
+    def __post_init__(self) -> None:
+        for name in ("tolerance", "damping", "largest_step", "blur"):
+            Parameter(name, 0, "a setting of the method", "(0, 1]").read(getattr(self, name))
+        read_count("most_iterations", self.most_iterations, 10**6)
+        read_count("acceleration", self.acceleration, 50, least=0)
+        if self.between_nodes not in ("solve", "interpolate"):
+            raise ParameterError("between_nodes must be 'solve' or 'interpolate'.")
+        object.__setattr__(self, "grid", _with_axes(self.grid))
+        object.__setattr__(self, "coarse", tuple(map(_with_axes, self.coarse)))
+
+    def _describe(self) -> dict[str, Any]:
+        """The method as plain JSON, for cache keys and saved files."""
+
+        def plain(grid: GridSpec) -> dict[str, Any]:
+            return {name: [type(axis).__name__, asdict(axis)] for name, axis in grid.items()}
+
+        return vars(self) | {
+            "grid": plain(self.grid),
+            "coarse": [plain(grid) for grid in self.coarse],
+            "guess": {name: str(formula) for name, formula in self.guess.items()},
+        }
+
+    @classmethod
+    def _from_description(cls, description: Mapping[str, Any]) -> "Method":
+        """Enough to use a solution again. The route that led to it is left out."""
+        grid = {name: _KINDS[kind](**axis) for name, (kind, axis) in description["grid"].items()}
+        return cls(**{**description, "grid": grid, "coarse": (), "guess": {}})
+
+
+def _with_axes(grid: GridSpec) -> dict[str, Any]:
+    kinds = tuple(_KINDS.values())
+    return {name: axis if isinstance(axis, kinds) else Axis(axis) for name, axis in grid.items()}

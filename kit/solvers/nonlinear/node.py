@@ -1,0 +1,144 @@
+"""The compiled loops: over the grid's nodes, and along paths through time."""
+
+from typing import Any
+
+import numpy as np
+from numba import boolean, float64, int64, types, void
+
+from kit.solvers.machine import kernel
+from kit.solvers.nonlinear.interpolation import HEAD, blend, find_corners, is_outside
+from kit.solvers.nonlinear.newton import call, copy, has_start, solve, try_from
+
+GENERATED = void(*[types.CPointer(float64)] * 7)
+F1, F2, F3, I1 = float64[::1], float64[:, ::1], float64[:, :, ::1], int64[::1]
+_MODEL = types.Tuple([F1, F1, F2, F2, I1, I1])
+_SCRATCH = types.Tuple([F1, F1, F1, F1, F1, F2])
+_SHARED = (types.FunctionType(GENERATED), types.FunctionType(GENERATED), _MODEL, _SCRATCH, F2, F3)
+
+
+@kernel(*_SHARED, F3, boolean[:, ::1], boolean, boolean, float64, int64, int64)
+def sweep(
+    system: Any, outputs: Any, model: Any, scratch: Any, table: Any, policy: Any,
+    results: Any, solved: Any, retry: bool, seek: bool, tolerance: float, start: int, stop: int,
+) -> None:  # fmt: skip
+    """Solve every regime at nodes start to stop - 1, given the expectations in `table`."""
+    p, axes, search, starts, _, sizes = model
+    given, x, out, corners, _, work = scratch
+    states, dimensions, variables, test = sizes[0], sizes[1], sizes[2], sizes[3] - 2
+    node, functions = (p, axes, table, corners, given), (system, outputs)
+    corners[0], corners[2] = 1, 1
+    for i in range(start, stop):
+        corners[1] = i
+        for axis in range(dimensions):
+            count, stride = int(axes[HEAD * axis + 1]), int(axes[HEAD * axis + 4])
+            place = np.uint32(i) // np.uint32(stride) % np.uint32(count)
+            given[axis] = axes[int(axes[HEAD * axis]) + place]
+            corners[1] -= (
+                place * stride * (axis < states)
+            )  # The node where its shocks' slab begins.
+        for regime in range(len(policy)):
+            if not (seek or solved[regime, i] or (retry and regime == len(policy) - 1)):
+                continue  # A failure costs as much as a hundred successes.
+            given[dimensions] = regime
+            copy(policy[regime, i], x)
+            found = solve(system, node, x, out, work, search, tolerance)
+            call(outputs, node, x, out)
+            # A regime with a start of its own is a branch, and this root may be on the other.
+            branch = seek and has_start(starts[regime])
+            for axis in range(states + 1):
+                if found and (out[test] > 0 or not branch):
+                    break
+                j = i - int(axes[HEAD * axis + 4])
+                if axis == states:
+                    found = try_from(
+                        functions,
+                        node,
+                        x,
+                        out,
+                        work,
+                        search,
+                        starts[regime],
+                        found,
+                        test,
+                        tolerance,
+                    )
+                elif j >= start and solved[regime, j] and (results[regime, j, -2] > 0 or not found):
+                    found = try_from(
+                        functions,
+                        node,
+                        x,
+                        out,
+                        work,
+                        search,
+                        policy[regime, j],
+                        found,
+                        test,
+                        tolerance,
+                    )
+            solved[regime, i] = found
+            if found:
+                copy(x, policy[regime, i])
+                copy(out[variables:], results[regime, i])
+            else:
+                results[regime, i, -1] = 1  # With no root, the regime is always passed over.
+
+
+@kernel(*_SHARED, F2, F3, I1, F3, boolean, int64, int64)
+def advance(
+    system: Any, outputs: Any, model: Any, scratch: Any, table: Any, policy: Any,
+    inherited: Any, exogenous: Any, columns: Any, paths: Any, exact: bool, start: int, stop: int,
+) -> None:  # fmt: skip
+    """Carry paths start to stop - 1 through their shocks, and leave their closing states."""
+    p, axes, search, starts, places, sizes = model
+    given, x, out, corners, cell, work = scratch
+    states, dimensions, results = sizes[0], sizes[1], sizes[3]
+    node, functions = (p, axes, table, corners, given), (system, outputs)
+    for i in range(start, stop):
+        copy(inherited[i], given[:states])
+        for t in range(exogenous.shape[1]):
+            copy(exogenous[i, t], given[states:dimensions])
+            sunspot = exogenous[i, t, -1]
+            find_corners(axes, states, dimensions, given, corners)
+            find_corners(axes, 0, dimensions, given, cell)
+            for regime in range(len(policy)):
+                given[dimensions] = regime
+                blend(policy[regime], cell, x)
+                found = not exact or solve(system, node, x, out, work, search, 1e-9)
+                call(outputs, node, x, out)
+                # Between two branches a blend of roots is a poor start. Try each corner's own.
+                for c in range(
+                    int(cell[0]) if exact and (not found or has_start(starts[regime])) else 0
+                ):
+                    if not (found and out[results - 2] > 0):
+                        corner = policy[regime, int(cell[1 + 2 * c])]
+                        found = try_from(
+                            functions, node, x, out, work, search, corner, found, results - 2, 1e-9
+                        )
+                test, veto = out[results - 2], out[results - 1]
+                if found and test > 0 and not (veto > 0 and sunspot >= 1 - veto):
+                    break
+            out[results], out[results + 1] = given[dimensions], sunspot
+            out[results + 2], out[results + 3] = is_outside(axes, dimensions, given), not found
+            for k in range(len(columns)):
+                paths[i, t, k] = out[columns[k]]
+            for k in range(states):
+                given[k] = out[places[k]]
+        copy(given, inherited[i])
+
+
+@kernel(*_SHARED, F2, I1, F3, int64, int64)
+def read_nodes(
+    system: Any, outputs: Any, model: Any, scratch: Any, table: Any, policy: Any,
+    nodes: Any, columns: Any, outcomes: Any, start: int, stop: int,
+) -> None:  # fmt: skip
+    """The chosen columns in every regime, selected or not, at nodes start to stop - 1."""
+    p, axes, _, _, _, sizes = model
+    given, _, out, corners, _, _ = scratch
+    for i in range(start, stop):
+        copy(nodes[i], given[: sizes[1]])
+        find_corners(axes, sizes[0], sizes[1], given, corners)
+        for regime in range(len(policy)):
+            given[sizes[1]] = regime
+            call(outputs, (p, axes, table, corners, given), policy[regime, i], out)
+            for k in range(len(columns)):
+                outcomes[regime, i, k] = out[columns[k]]

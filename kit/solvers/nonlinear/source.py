@@ -1,0 +1,165 @@
+"""Writing a plan as two functions for Numba. They are kept in the cache folder: go and look.
+
+`system` gives a node's residuals and their exact Jacobian, by carrying each definition's
+derivatives forward with the chain rule. `outputs` gives every variable and integrand.
+"""
+
+from collections.abc import Mapping
+from itertools import count, product
+
+import sympy as sp
+
+from kit.language.codegen import Printer
+from kit.language.records import Constraint
+from kit.language.symbols import constant
+from kit.solvers.nonlinear.plan import REGIME, Plan
+
+HEADER = """import math
+import numpy as np
+from kit.solvers.nonlinear.interpolation import locate
+from kit.solvers.nonlinear.special import gammainc
+"""
+
+
+class _Writer:
+    def __init__(self, plan: Plan, names: Mapping[sp.Symbol, str], differentiate: bool) -> None:
+        self.plan, self.names, self.lines = plan, dict(names), list[str]()
+        self.printer, self.fresh = Printer(self.names), (f"v{k}" for k in count())
+        # slopes[symbol][k] is the code for its derivative with respect to unknown k.
+        self.slopes = {x: {k: "1.0"} for k, x in enumerate(plan.unknowns)} if differentiate else {}
+
+    def assign(self, code: str, comment: str = "") -> str:
+        name = next(self.fresh)
+        self.lines.append(f"{name} = {code}" + f"  # {comment}" * bool(comment))
+        return name
+
+    def define(self, symbol: sp.Symbol, formula: sp.Expr) -> None:
+        moving = sorted(formula.free_symbols & {*self.slopes}, key=str)
+        expressions = [formula, *(formula.diff(argument) for argument in moving)]
+        shared, (value, *partials) = sp.cse(expressions, sp.numbered_symbols(cls=sp.Dummy))
+        for common, expression in shared:
+            self.names[common] = self.assign(self.printer.code(expression))
+        self.names[symbol] = self.assign(self.printer.code(value), symbol.name)
+        self.chain(
+            symbol,
+            {a: self.printer.code(p) for a, p in zip(moving, partials, strict=True) if p != 0},
+        )
+
+    def chain(self, symbol: sp.Symbol, partials: Mapping[sp.Symbol, str]) -> None:
+        terms: dict[int, list[str]] = {}
+        for argument, code in partials.items():
+            partial = self.assign(code)
+            for k, slope in self.slopes[argument].items():
+                terms.setdefault(k, []).append(
+                    partial if slope == "1.0" else f"{partial} * {slope}"
+                )
+        if terms:
+            self.slopes[symbol] = {k: self.assign(" + ".join(sums)) for k, sums in terms.items()}
+
+    def interpolate(self, closing: list[sp.Symbol], scratch: int) -> None:
+        """Every stored expectation, and its slopes, at today's closing states."""
+        axes, stored = range(len(closing)), len(self.plan.expectations)
+        moving = [a for a in axes if closing[a] in self.slopes]
+        for a in axes:
+            self.lines.append(
+                f"at{a}, up{a}, t{a}, per{a} = locate(axes, {a}, {self.names[closing[a]]})"
+            )
+        body = [f"base = (int(corners[1 + 2 * c]){''.join(f' + at{a}' for a in axes)}) * {stored}"]
+        inner: list[str] = []
+
+        def put(code: str) -> str:
+            inner.append(f"n{len(inner)} = {code}")
+            return f"n{len(inner) - 1}"
+
+        # Halve the cell's corners one axis at a time, keeping the value and each slope.
+        cell = {}
+        for corner in product((0, 1), repeat=len(closing)):
+            offset = "".join(f" + up{a} * {stored}" for a in axes if corner[a])
+            cell[corner] = [put(f"table[base + h{offset}]")]
+        for a in axes:
+            halved = {}
+            for rest in product((0, 1), repeat=len(closing) - a - 1):
+                pairs = list(zip(cell[0, *rest], cell[1, *rest], strict=True))
+                rises = [put(f"{high} - {low}") for low, high in pairs]
+                blends = [
+                    put(f"{low} + t{a} * {r}") for (low, _), r in zip(pairs, rises, strict=True)
+                ]
+                halved[rest] = blends + rises[:1] * (a in moving)
+            cell = halved
+        inner += [
+            f"out[{scratch + k * stored} + h] += corners[2 + 2 * c] * {n}"
+            for k, n in enumerate(cell[()])
+        ]
+        body += [f"for h in range({stored}):", *(f"    {line}" for line in inner)]
+        self.lines += [
+            f"for h in range({stored * (1 + len(moving))}):",
+            f"    out[{scratch} + h] = 0.0",
+        ]
+        self.lines += ["for c in range(int(corners[0])):", *(f"    {line}" for line in body)]
+        for h, symbol in enumerate(self.plan.expectations):
+            self.names[symbol] = self.assign(f"out[{scratch + h}]", symbol.name)
+            if h < self.plan.essential:
+                places = enumerate(moving, start=1)
+                self.chain(
+                    symbol,
+                    {closing[a]: f"per{a} * out[{scratch + k * stored + h}]" for k, a in places},
+                )
+
+    def function(self, name: str) -> str:
+        head = f"def {name}(p, axes, table, corners, given, x, out):"
+        return "\n    ".join([head, *self.lines]) + "\n"
+
+
+def write(plan: Plan) -> str:
+    model = plan.model
+    constants = [model[name] for name in (*model.parameters, *model._calibrated)]
+    constants += [model[name].ss for name in model.variables]
+    given = [model[name](-1) for name in plan.states] + [model[name] for name in plan.exogenous]
+    given += [REGIME]
+    groups = {"p": constants, "given": given, "x": plan.unknowns}
+    names = {s: f"{array}[{k}]" for array, group in groups.items() for k, s in enumerate(group)}
+
+    def run(
+        differentiate: bool, results: list[sp.Expr], scratch: int
+    ) -> tuple[_Writer, list[sp.Symbol]]:
+        writer = _Writer(plan, names, differentiate)
+        for symbol in _needed(plan, results):
+            if symbol in plan.definitions:
+                writer.define(symbol, plan.definitions[symbol])
+            else:
+                writer.interpolate([model[name] for name in plan.states], scratch)
+        symbols = [
+            r if r in writer.names else constant(f"#result {k}") for k, r in enumerate(results)
+        ]
+        for k, (symbol, result) in enumerate(zip(symbols, results, strict=True)):
+            if symbol != result:
+                writer.define(symbol, result)
+            writer.lines.append(f"out[{k}] = {writer.names[symbol]}")
+        return writer, symbols
+
+    residuals = []
+    for entry in plan.residuals:
+        if not isinstance(entry, Constraint):
+            residuals.append(entry.residual)
+            continue
+        a, b = entry.sides
+        # Fischer and Burmeister's function is zero just when a, b >= 0 and a * b = 0.
+        residuals.append(a + b - sp.sqrt(a**2 + b**2 + 1e-30))
+    n = len(residuals)
+    system, rows = run(True, residuals, n + n * n)
+    for i, k in product(range(n), repeat=2):
+        system.lines.append(
+            f"out[{n + i * n + k}] = {system.slopes.get(rows[i], {}).get(k, '0.0')}"
+        )
+    results = [*(model[name] for name in model.variables), *plan.integrands, plan.test, plan.veto]
+    outputs, _ = run(False, results, len(results))
+    return "\n\n".join([HEADER, system.function("system"), outputs.function("outputs")])
+
+
+def _needed(plan: Plan, results: list[sp.Expr]) -> list[sp.Symbol]:
+    needed = {symbol for result in results for symbol in result.free_symbols}
+    needed |= {plan.expectations[0], *(plan.model[name] for name in plan.states)}
+    for symbol in reversed(plan.order):
+        if symbol in needed and symbol in plan.definitions:
+            needed |= plan.definitions[symbol].free_symbols
+    return [symbol for symbol in plan.order if symbol in needed]
