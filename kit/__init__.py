@@ -31,7 +31,7 @@ _HOMES = {
     "classroom.checking": ["check"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
-_SUBPACKAGES = ["data", "errors"]
+_SUBPACKAGES = ["data", "errors", "estimation"]
 __all__ = [*_HOME_OF, *_SUBPACKAGES]
 
 

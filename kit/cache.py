@@ -31,8 +31,8 @@ def digest(*parts: Any) -> str:
 @cache
 def source_digest(*packages: str) -> str:
     """Changes with the kit's own code, so that nothing computed by other code is reused."""
-    home = Path(__file__).parent
-    return digest(*(f.read_bytes() for p in packages for f in sorted((home / p).rglob("*.py"))))
+    places = [Path(__file__).parent / package for package in packages]
+    return digest(*(f.read_bytes() for p in places for f in sorted(p.rglob("*.py")) or [p]))
 
 
 @contextmanager
@@ -85,7 +85,11 @@ def keep(kind: str, key: str, about: Mapping[str, Any], arrays: Mapping[str, Any
         folder(kind).mkdir(parents=True, exist_ok=True)
         write(folder(kind, f"{key}.npz"), kind, {**about, "key": key}, arrays)
     except OSError as error:
-        CacheWarning(
-            f"The {kind} could not be stored in {folder()} ({error.strerror}), so it will be "
-            "computed again next time. Set CRISISKIT_CACHE to a folder with room."
-        ).issue()
+        warn_not_kept(kind, error)
+
+
+def warn_not_kept(kind: str, error: OSError) -> None:
+    CacheWarning(
+        f"The {kind} could not be stored in {folder()} ({error.strerror}), so it will be "
+        "computed again next time. Set CRISISKIT_CACHE to a folder with room."
+    ).issue()

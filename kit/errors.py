@@ -96,6 +96,10 @@ class CollapsedSwarmError(KitError):
     """No particle, or almost none, can explain an observation."""
 
 
+class SingularForecastError(KitError):
+    """The model and the other series already fix an observed series."""
+
+
 class DataError(KitError):
     """A file or series that cannot be read, or could be read in two ways."""
 

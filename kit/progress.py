@@ -1,8 +1,8 @@
 """Progress bars: on standard error, in a notebook, or in a slider's panel."""
 
 import io
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import Any
 
@@ -36,3 +36,21 @@ def progress_shown_by(show: Callable[[str], None]) -> Iterator[None]:
         yield
     finally:
         _panel.reset(token)
+
+
+def each(
+    task: Callable[[Any], Any], items: Sequence[Any], executor: Any, description: str = ""
+) -> list[Any]:
+    """task(item) for every item, in order, here or on an executor. Stopping cancels the rest."""
+    futures = [executor.submit(task, item) for item in items] if executor else []
+    results = []
+    try:
+        with progress(description, len(items), "tasks") if description else nullcontext() as bar:
+            for k, item in enumerate(items):
+                results.append(futures[k].result() if executor else task(item))
+                if bar is not None:
+                    bar.update()
+    finally:
+        for future in futures[len(results) :]:
+            future.cancel()
+    return results

@@ -6,9 +6,11 @@ from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
-from kit.errors import KitError, UnknownNameError, WrongAnswer
+from kit.errors import KitError, UnknownNameError, WrongAnswer, choose
 from kit.language.model import Model
+from kit.solvers.nonlinear.storage import signature
 
 
 def check(exercise: str, answer: Any) -> None:
@@ -70,17 +72,19 @@ def expect_function(
     hint: str,
     mistakes: Mapping[str, Callable[..., Any]] = {},
     tolerance: float = 1e-6,
+    trials: int = 8,
 ) -> None:
     """Try the student's function on inputs that `draw` makes and the exercise never showed."""
     if not callable(answer):
         raise WrongAnswer("Pass the function itself, without calling it.")
-    for seed in range(8):
+    for seed in range(trials):
 
         def inputs(seed: int = seed) -> tuple[Any, ...]:
             return draw(np.random.default_rng(seed))  # Made anew, in case a function alters them.
 
         try:
-            result = answer(*inputs())
+            with np.errstate(all="ignore"):
+                result = answer(*inputs())
         except Exception as error:
             raise WrongAnswer(f"Your function raised {error!r} on a new input. {hint}") from error
         if result is None:
@@ -105,6 +109,16 @@ def expect_model(
         raise WrongAnswer(f"Your model does not solve. {error.describe()} {hint}") from None
     wrong = {advice: behaviour(mistake) for advice, mistake in mistakes.items()}
     expect_value(result, behaviour(truth), hint, wrong, tolerance=1e-5)
+
+
+def equation_solved_for(name: str, symbol: sp.Symbol) -> Callable[[Model], Any]:
+    """A behaviour for models too slow to solve in a check: what one equation says `symbol` is."""
+
+    def behaviour(model: Model) -> list[float]:
+        residual = choose("equation", name, model.equations).residual
+        return [signature(root) for root in sp.solve(residual, symbol)]
+
+    return behaviour
 
 
 UNCHANGED = "This behaves like the original. `replace` returns a new model: did you keep it?"

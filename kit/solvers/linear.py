@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solve_discrete_lyapunov
 
 from kit.errors import ParameterError, UnitRootError, UnknownNameError
 from kit.language.codegen import Array
@@ -24,7 +23,10 @@ Shocks: TypeAlias = Mapping[str, Any] | pd.DataFrame
 
 def solve_linear(model: Model, /, **parameters: Any) -> "LinearSolution":
     """Linearise around the steady state and solve. Constraints stay as they are at rest."""
-    steady = steady_state(model, **parameters)
+    return linear_solution(steady_state(model, **parameters))
+
+
+def linear_solution(steady: SteadyState) -> "LinearSolution":
     expansion = expand(steady)
     P, N = solve_qz(expansion.lead, expansion.today, expansion.lag)
     return LinearSolution(steady, expansion, P, N @ expansion.shock, N)
@@ -83,7 +85,7 @@ class LinearSolution:
         """Exact means, standard deviations and autocorrelations, from V = P V P' + Q S Q'."""
         rest = self.steady_state.variables
         n = len(rest)
-        covariance = self._covariances(None).sum(axis=0)
+        covariance = self._covariance()
         variance = _without_rounding_noise(np.diag(covariance))[:n]
         scale, origin = display_scales(self.model, rest)
         table = pd.DataFrame(
@@ -117,27 +119,29 @@ class LinearSolution:
     def _largest_root(self) -> float:
         return float(np.abs(np.linalg.eigvals(self._P)).max())
 
+    @property
+    def _states(self) -> np.ndarray:
+        return np.flatnonzero(self._expansion.lag.any(axis=0))
+
+    def _covariance(self, shocks: Any = slice(None)) -> Array:
+        """The unconditional covariance that these shocks cause."""
+        states, impact = self._states, (self._Q * self._expansion.shock_deviations)[:, shocks]
+        noise, carried = impact @ impact.T, self._P[:, states]
+        among_states = stationary_covariance(
+            carried[states], noise[np.ix_(states, states)], self.model.name
+        )
+        return carried @ among_states @ carried.T + noise
+
     def _covariances(self, horizon: int | None) -> Array:
         """The covariance matrix that each shock would cause alone."""
         impulses = (self._Q * self._expansion.shock_deviations).T
-        total = np.zeros((len(impulses), *self._P.shape))
         if horizon is None:
-            self._require_stationary()
-            for k, impulse in enumerate(impulses):
-                total[k] = solve_discrete_lyapunov(self._P, np.outer(impulse, impulse))
-            return total
+            return np.array([self._covariance([k]) for k in range(len(impulses))])
+        total = np.zeros((len(impulses), *self._P.shape))
         for _ in range(read_count("horizon", horizon, 10_000)):
             total += impulses[:, :, None] * impulses[:, None, :]
             impulses = impulses @ self._P.T
         return total
-
-    def _require_stationary(self) -> None:
-        if (root := self._largest_root()) > 1 - 1e-7:
-            raise UnitRootError(
-                f"{self.model.name!r} has a unit root (modulus {root:.6f}), so its variances are "
-                "infinite. Lower the persistence of the process responsible, or ask for impulse "
-                "responses or a variance decomposition at a finite horizon."
-            )
 
     def _surprises(self, shocks: Shocks | str, periods: int) -> Array:
         """One row a quarter, one column a shock."""
@@ -168,6 +172,20 @@ class LinearSolution:
         return path_table(self.model, rest, values, levels)
 
 
+def stationary_covariance(P: Array, noise: Array, name: str) -> Array:
+    """V = P V P' + noise. Each pass doubles the number of past shocks that are counted."""
+    V, power = noise, P
+    for passes in range(28):
+        V, power = V + power.dot(V).dot(power.T), power.dot(power)
+        if passes % 3 == 0 and np.vdot(power, power) < 1e-18:
+            return V
+    raise UnitRootError(
+        f"{name!r} has a unit root (modulus {np.abs(np.linalg.eigvals(P)).max():.6f}), so its "
+        "variances are infinite. Lower the persistence of the process responsible, or ask for "
+        "impulse responses or a variance decomposition at a finite horizon."
+    )
+
+
 def _without_rounding_noise(variances: Array) -> Array:
     """NaN for a variable that does not move, whose shares and correlations mean nothing."""
-    return np.where(variances > 1e-14 * variances.max(), variances, np.nan)
+    return np.where(variances > 1e-20 * variances.max(), variances, np.nan)

@@ -20,7 +20,7 @@ from kit.errors import TooLargeError
 
 # No reference counting: kernels allocate nothing, and counting makes threads queue.
 OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp"}, "_nrt": False}
-helper = numba.njit(**OPTIONS)
+helper = numba.njit(forceinline=True, **OPTIONS)
 _compiling = threading.RLock()
 
 
@@ -110,6 +110,7 @@ def share(task: Callable[[int, int], object], count: int, block: int) -> None:
     finally:
         for _ in starts:  # After an interruption, leave the helpers nothing more to take.
             pass
+        helpers = [each for each in helpers if not each.cancel()]  # Some may never have begun.
         wait(helpers)
     for finished in helpers:
         finished.result()

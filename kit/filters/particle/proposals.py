@@ -31,14 +31,14 @@ class Bootstrap:
 
     def draw(self, states: Array, random: np.random.Generator) -> Luck:
         branch = _choose(self.space.chances(states), random) if self.space.branches > 1 else 0
-        return random.standard_normal((len(states), self.space.normals)), branch, 0.0
+        return random.standard_normal((len(states), self.space.normals)), branch, None
 
 
 class Guided(Bootstrap):
     """Draw near the shocks that would explain today's data.
 
-    In each branch the model is linearised in its shocks, around the best fit of a few pilot
-    particles. Every particle then gets the normal posterior that this implies for it.
+    In each branch the model is linearised in its shocks, around the fit of a few pilot
+    particles. Every particle then draws from the normal posteriors that these lines imply for it.
     """
 
     def aim(
@@ -52,74 +52,69 @@ class Guided(Bootstrap):
             return ((observed - predicted) / errors)[:, present]
 
         self.misses = misses
-        self.lines = [
-            self._linearise(pilots, branch, random) for branch in range(self.space.branches)
-        ]
+        branches = range(self.space.branches)
+        self.lines = [(b, *line) for b in branches for line in self._linearise(pilots, b, random)]
 
     def _linearise(
         self, pilots: Array, branch: int, random: np.random.Generator
-    ) -> tuple[Array, Array]:
-        """Gauss-Newton from scattered starts. Returns the best shocks found, and the slopes there."""
+    ) -> list[tuple[Array, Array]]:
+        """Gauss-Newton from scattered starts. Returns shocks that fit, and the slopes there."""
         size = self.space.normals
         normals, nudges = (
             2 * random.standard_normal((len(pilots), size)),
             1e-4 * np.eye(size + 1, size, -1),
         )
-        repeated, best = np.tile(pilots, (size + 1, 1)), np.inf
+        repeated = np.tile(pilots, (size + 1, 1))
         for _ in range(4):
-            nudged = (normals + nudges[:, None]).reshape(len(repeated), size)
+            centres, nudged = normals, (normals + nudges[:, None]).reshape(len(repeated), size)
             gaps = self.misses(repeated, nudged, branch).reshape(size + 1, len(pilots), -1)
             slopes = np.nan_to_num(gaps[0] - gaps[1:]).transpose(1, 2, 0) / 1e-4
-            costs = np.nan_to_num((gaps[0] ** 2).sum(axis=1), nan=1e300) + (normals**2).sum(axis=1)
-            if costs.min() < best:
-                best, line = costs.min(), (normals[costs.argmin()], slopes[costs.argmin()])
-            target = np.nan_to_num(gaps[0])[:, :, None] + slopes @ normals[:, :, None]
+            target = np.nan_to_num(gaps[0])[:, :, None] + slopes @ centres[:, :, None]
             normals = np.linalg.solve(np.eye(size) + slopes.mT @ slopes, slopes.mT @ target)[
                 :, :, 0
             ].clip(-8, 8)
-        return line
+        ranked = np.argsort((gaps[0] ** 2).sum(axis=1) + (centres**2).sum(axis=1))
+        # Near a regime's edge, the luckiest pilot and a typical one explain the data differently.
+        best, typical = ranked[0], ranked[len(ranked) // 4]
+        apart = np.linalg.norm(centres[best] - centres[typical]) > 1.5
+        return [(centres[k], slopes[k]) for k in ([best, typical] if apart else [typical])]
 
     def draw(self, states: Array, random: np.random.Generator) -> Luck:
-        count, size, rows = len(states), self.space.normals, np.arange(len(states))
-        prior = self.space.chances(states)
-        means, evidence = np.empty((len(self.lines), count, size)), np.empty_like(prior)
-        roots = np.empty((len(self.lines), size, size))
-        for branch, (centre, slopes) in enumerate(self.lines):
+        count, size = len(states), self.space.normals
+        prior, branches = self.space.chances(states), np.array([line[0] for line in self.lines])
+        means, roots, evidence = [], [], np.empty((count, len(self.lines)))
+        for k, (branch, centre, slopes) in enumerate(self.lines):
             target = (
                 np.nan_to_num(self.misses(states, np.tile(centre, (count, 1)), branch))
                 + slopes @ centre
             )
             variance = np.linalg.inv(np.eye(size) + slopes.T @ slopes)
-            means[branch], roots[branch] = (
-                target @ slopes @ variance,
-                WIDENING * np.linalg.cholesky(variance),
-            )
-            unexplained = np.einsum("ij,ij->i", target, target - means[branch] @ slopes.T)
-            evidence[:, branch] = 0.5 * (np.linalg.slogdet(variance)[1] - unexplained)
+            means.append(target @ (slopes @ variance))
+            roots.append(WIDENING * np.linalg.cholesky(variance))
+            unexplained = np.einsum("ij,ij->i", target, target - means[k] @ slopes.T)
+            evidence[:, k] = 0.5 * (np.linalg.slogdet(variance)[1] - unexplained)
         # Tempered, since a line through one point can be far too sure of itself.
-        chances = prior * (np.exp(0.5 * (evidence - evidence.max(axis=1, keepdims=True))) + 1e-12)
+        chances = prior[:, branches] * (
+            np.exp(0.5 * (evidence - evidence.max(axis=1, keepdims=True))) + 1e-12
+        )
         chances /= chances.sum(axis=1, keepdims=True)
 
-        blind = random.random((count, 1)) < BLIND_SHARE
-        branch, normals = (
-            _choose(np.where(blind, prior, chances), random),
-            random.standard_normal((count, size)),
-        )
-        centres = means[branch, rows]
-        normals = np.where(
-            blind, normals, centres + np.einsum("ijk,ik->ij", roots[branch], normals)
-        )
-        standard = np.einsum("ijk,ik->ij", np.linalg.inv(roots)[branch], normals - centres)
-        guided_over_true = (
-            np.log(chances[rows, branch] / prior[rows, branch])
-            - np.linalg.slogdet(roots)[1][branch]
-        )
-        guided_over_true += 0.5 * np.einsum("ij,ij->i", normals + standard, normals - standard)
-        return (
-            normals,
-            branch,
-            -np.logaddexp(np.log(BLIND_SHARE), np.log1p(-BLIND_SHARE) + guided_over_true),
-        )
+        line = np.where(random.random(count) < BLIND_SHARE, -1, _choose(chances, random))
+        chosen = np.where(line < 0, _choose(prior, random), branches[line])
+        normals = random.standard_normal((count, size))
+        for k, (mean, root) in enumerate(zip(means, roots, strict=True)):
+            normals = np.where((line == k)[:, None], mean + normals @ root.T, normals)
+        guided_over_true, squares = np.zeros(count), np.einsum("ij,ij->i", normals, normals)
+        for k, (mean, root) in enumerate(zip(means, roots, strict=True)):
+            standard = (normals - mean) @ np.linalg.inv(root).T
+            ratio = np.exp(
+                np.minimum(0.5 * (squares - np.einsum("ij,ij->i", standard, standard)), 600)
+            )
+            guided_over_true += (
+                (chosen == branches[k]) * chances[:, k] * ratio / np.linalg.det(root)
+            )
+        guided_over_true /= prior[np.arange(count), chosen]
+        return normals, chosen, -np.log(BLIND_SHARE + (1 - BLIND_SHARE) * guided_over_true)
 
 
 PROPOSALS = {"bootstrap": Bootstrap, "guided": Guided}

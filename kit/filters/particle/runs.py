@@ -16,7 +16,7 @@ from kit.filters.particle.spaces import GlobalSpace, Space
 from kit.filters.particle.swarm import ParticleFilter, read_errors, space_for
 from kit.language.codegen import Array
 from kit.language.parameters import generator, read_count
-from kit.progress import progress
+from kit.progress import each, progress
 from kit.solvers.nonlinear.solution import GlobalSolution
 
 
@@ -195,11 +195,7 @@ def particle_filter(
     if store and (contents := cache.recall("filter", key)):
         pooled = contents[1]
     else:
-        results = list(
-            (executor.map if executor else map)(
-                partial(_run, solution, data, paths, options), seeds
-            )
-        )
+        results = each(partial(_run, solution, data, paths, options), seeds, executor)
         pooled = {name: np.concatenate([result[name] for result in results]) for name in results[0]}
         if store:
             cache.keep("filter", key, {}, pooled)

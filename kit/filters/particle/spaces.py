@@ -14,29 +14,10 @@ import pandas as pd
 from kit.errors import DataError, ModelError, UnknownNameError
 from kit.language.codegen import Array, evaluate
 from kit.language.symbols import timed_symbols
-from kit.solvers import machine
 from kit.solvers.linear import LinearSolution
 from kit.solvers.nonlinear.histories import conditions
-from kit.solvers.nonlinear.node import F1, F2
 from kit.solvers.nonlinear.solution import GlobalSolution
 from kit.solvers.tables import display_scales
-
-
-@machine.kernel(F2, F2, F2, F1, F2, F2)
-def _linear_step(states: Any, normals: Any, matrix: Any, offset: Any, new: Any, seen: Any) -> None:
-    """(new, seen) = offset + matrix @ (states, normals), for each particle."""
-    count, shocks = states.shape[1], normals.shape[1]
-    for i in range(len(states)):
-        for row in range(len(matrix)):
-            total = offset[row]
-            for k in range(count):
-                total += matrix[row, k] * states[i, k]
-            for k in range(shocks):
-                total += matrix[row, count + k] * normals[i, k]
-            if row < count:
-                new[i, row] = total
-            else:
-                seen[i, row - count] = total
 
 
 class LinearSpace:
@@ -44,35 +25,31 @@ class LinearSpace:
 
     def __init__(self, solution: LinearSolution, observed: Sequence[str]) -> None:
         self.solution, rest = solution, solution.steady_state.variables
-        self.lagged = np.flatnonzero(solution._P.any(axis=0))
+        self.lagged = solution._states
         self.impact = solution._Q * solution._expansion.shock_deviations
         self.normals = self.impact.shape[1]
         rows = [list(rest).index(name) for name in observed]
         scale, origin = display_scales(solution.model, {name: rest[name] for name in observed})
         both = np.hstack([solution._P[:, self.lagged], self.impact])
-        self.matrix = np.ascontiguousarray(
-            np.vstack([both[self.lagged], scale[:, None] * both[rows]])
+        self.moving, self.showing = (
+            both[self.lagged].T.copy(),
+            (scale[:, None] * both[rows]).T.copy(),
         )
-        self.offset = np.concatenate(
-            [0.0 * self.lagged, scale * (solution._expansion.rest[rows] - origin)]
-        )
+        self.offset = scale * (solution._expansion.rest[rows] - origin)
 
     def initial(self, count: int, random: np.random.Generator) -> Array:
         if not len(self.lagged):
             return np.empty((count, 0))
-        covariance = self.solution._covariances(None).sum(axis=0)[np.ix_(self.lagged, self.lagged)]
+        covariance = self.solution._covariance()[np.ix_(self.lagged, self.lagged)]
         return random.multivariate_normal(0.0 * self.lagged, covariance, count, method="eigh")
 
     def chances(self, states: Array) -> Array:
         return np.ones((len(states), 1))
 
     def step(self, t: int, states: Array, normals: Array, branch: Any) -> tuple[Array, Array]:
-        new, seen = (
-            np.empty_like(states),
-            np.empty((len(states), len(self.matrix) - states.shape[1])),
-        )
-        _linear_step(states, normals, self.matrix, self.offset, new, seen)
-        return new, seen
+        both = np.concatenate([states, normals], axis=1)
+        seen = np.dot(both, self.showing)
+        return np.dot(both, self.moving), seen + self.offset if self.offset.any() else seen
 
     def history(self, initial: Array, normals: Array, branch: Any) -> Array:
         return normals * self.solution._expansion.shock_deviations

@@ -24,7 +24,7 @@ from kit.solvers.linear import LinearSolution
 from kit.solvers.nonlinear.node import F1, F2
 from kit.solvers.nonlinear.solution import GlobalSolution
 
-BLOCK = 12_500  # Particles with a random stream of their own, whichever thread takes them.
+BLOCK = 25_000  # Particles with a random stream of their own, whichever thread takes them.
 
 
 @machine.kernel(F1, float64, int32[::1])
@@ -147,7 +147,8 @@ class ParticleFilter:
                 self._normals[slot, mine], self._branches[slot, mine] = normals, branch
             part = log_weights[mine]
             _log_density(self._predicted[mine], observed, self._errors, part)
-            part += correction
+            if correction is not None:
+                part += correction
             # Subtracting the largest first keeps tiny likelihoods from rounding to zero.
             peaks[block] = part.max()
             np.exp(np.subtract(part, peaks[block], out=part), out=part)

@@ -11,7 +11,10 @@ CRASHES = (
     "Our economy sometimes falls off a cliff into a crash with mass default, which the paper's "
     "interpolated policies may smooth over. Fear of it also keeps house prices and debt lower."
 )
-BANKS = "Our banks fail with the crashes and hold more equity between them; the paper's fail more often, and more mildly."
+BANKS = (
+    "Our banks fail with the crashes and hold more equity between them. "
+    "The paper's fail more often, and more mildly."
+)
 LIMIT = "With cheaper houses, our borrowers sit nearer their loan-to-value limit."
 DEFINITION = (
     "The paper does not define this series. Ours is in kit/papers/asset_purchases/moments.py."

@@ -112,8 +112,9 @@ def _benchmark(size: str, **parameters: Any) -> GlobalSolution:
 
 @lru_cache(maxsize=4)
 def _placebo(size: str, **parameters: Any) -> GlobalSolution:
-    how = method(size, holdings=False, optimism=1.05, **parameters)
-    return _continued(solve_global(model, how, **parameters), how, **parameters)
+    return solve_global(
+        model, method(size, holdings=False, optimism=1.05, **parameters), **parameters
+    )
 
 
 @lru_cache(maxsize=4)

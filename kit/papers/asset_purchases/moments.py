@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from kit.errors import OffGridWarning, silenced
 from kit.papers.asset_purchases.economies import solve
 from kit.solvers.nonlinear.solution import GlobalSolution
 
@@ -25,11 +26,12 @@ QUANTITIES = [*LEVELS, "productivity", "savers' bonds", "bailout size"]
 
 @lru_cache(maxsize=6)
 def _long_run(solution: GlobalSolution) -> pd.DataFrame:
-    return solution.simulate(YEARS, seed=0, levels=True).rename_axis("year")
+    with silenced(OffGridWarning):
+        return solution.simulate(YEARS, seed=0, levels=True).rename_axis("year")
 
 
 def long_run(solution: GlobalSolution) -> pd.DataFrame:
-    """20,000 years in levels, with the same shocks in every economy."""
+    """20,000 years in levels, with the same shocks in every economy. See `attrs["off_grid"]`."""
     return _long_run(solution).copy()
 
 

@@ -50,7 +50,11 @@ def _targets(size: str) -> Iterator[Claim]:
     )
     yield number("Household debt over GDP, %", source, "70", 100 * rest["debt_to_gdp"], below)
     yield number(
-        "Mortgage spread, % a year", source, "2", 400 * rest["mortgage_spread"], MORE_LEVERED
+        "Mortgage spread, % a year",
+        source,
+        "2",
+        400 * rest["mortgage_spread"],
+        "The paper does not define it. Ours is the promised yield over the policy rate.",
     )
     dip = almost_crises(solution).median["GDP"].loc[0:].min()
     yield statement("The threat of a run alone lowers GDP", "Figure 5", dip < 0, f"{dip:.2f}%")
@@ -84,8 +88,9 @@ def _policies(calibration: str, size: str) -> Iterator[Claim]:
         crises(solve(p, calibration, size)).median["GDP"][0] for p in ("no policy", "lower")
     )
     yield number(
-        "Releasing the buffer shrinks the fall in GDP by, %", "Section 4.2", "33", 100 * (1 - released / plain),
-        "Lending resumes sooner, but the risk of a second run keeps deposits dear. " + RUN_COST,
+        "Releasing the buffer shrinks the fall in GDP by, %", "Section 4.2", "33",
+        100 * (1 - released / plain),
+        "The risk of a second run keeps deposits dear. " + RUN_COST,
         calibration=calibration,
     )  # fmt: skip
     safe = long_run(solve("no policy", calibration, size))["regime"].eq(0).mean()

@@ -31,23 +31,23 @@ LEVERAGE = np.array([-0.15, -0.08, -0.04, -0.02, -0.006, 0.008, 0.022, 0.037, 0.
 SLUMPS = [(0.97, 0.95), (0.9, 0.85), (0.82, 0.75), (0.7, 0.6)]
 
 
-def _method(
-    output: float, debt: float, leverage: Any, loans: Any, points: int, stocks: int
-) -> Method:
+def _method(steady: SteadyState, leverage: Any, loans: Any, points: int, stocks: int) -> Method:
     """With one point for the stocks, no tool ever comes on."""
+    wander = min(1, np.sqrt(0.01 / steady["phi_T"]))  # Faster taxes keep public debt nearer home.
     grid = {
         "a": Quadrature(5, 3.5),
         "lev": Axis(leverage, below=0, above=0),
         "B": Axis(loans, below=0.5, above=0.5),
-        "Bg": 4 * debt * output * np.linspace(0.85, 1.25, points),
+        "Bg": steady["Bg"] * (1 + wander * np.linspace(-0.15, 0.25, points)),
         "sk": np.linspace(0, 0.4, stocks),
         "sd": np.linspace(0, 0.4, stocks),
     }
     return Method(
         unknowns="Cb Cs Pi Qb ph Qd",
         grid=grid | ({tool: [0] for tool in TOOLS} if stocks == 1 else {}),
-        tolerance=4e-5,
+        tolerance=4e-5 if stocks == 1 else 1e-4,
         average_change=True,
+        may_flip=0.03,  # With a weak Taylor rule, a corner of deep slumps has no steady root.
         most_iterations=2500 if stocks == 1 else 700,
         damping=0.5,
         acceleration=0,
@@ -64,8 +64,10 @@ def _scale(steady: SteadyState) -> list[float]:
     return [steady[name] for name in ("output", "debt", "lev", "B")]
 
 
-def _is_near_baseline(steady: SteadyState) -> bool:
-    return np.allclose(_scale(steady), _scale(steady_state(model)), rtol=0.003)
+def _pilot_for(parameters: dict[str, Any]) -> GlobalSolution:
+    """Economies of the baseline's scale share its pilot, and so its grid."""
+    ours, baseline = (_scale(steady_state(model, **given)) for given in (parameters, {}))
+    return _pilot(**({} if np.allclose(ours, baseline, rtol=0.003) else parameters))
 
 
 def method(size: str = "class", tools: bool = True, **parameters: Any) -> Method:
@@ -73,14 +75,12 @@ def method(size: str = "class", tools: bool = True, **parameters: Any) -> Method
     loans, points, stocks = choose("size", size, POINTS)
     steady = steady_state(model, **parameters)
     _check_debt_is_stable(steady)
-    rest = _pilot(**({} if _is_near_baseline(steady) else parameters)).rest
+    rest = _pilot_for(parameters).rest
     leverage, lending = (
         rest["lev"].round(3) + LEVERAGE,
         rest["B"].round(3) * np.linspace(0.82, 1.13, loans),
     )
-    return _method(
-        steady["output"], steady["debt"], leverage, lending, points, stocks if tools else 1
-    )
+    return _method(steady, leverage, lending, points, stocks if tools else 1)
 
 
 @lru_cache(maxsize=8)
@@ -90,7 +90,7 @@ def _pilot(**parameters: Any) -> GlobalSolution:
         steady["lev"] + np.linspace(-0.12, 0.015, 10),
         steady["B"] * np.linspace(0.7, 1.0, 9),
     )
-    rough = _method(steady["output"], steady["debt"], leverage, loans, 3, 1)
+    rough = _method(steady, leverage, loans, 3, 1)
     return solve_global(model, replace(rough, tolerance=1e-4), **parameters)
 
 
@@ -108,21 +108,16 @@ def _check_debt_is_stable(steady: SteadyState) -> None:
 def solve(
     variant: str = "baseline", size: str = "class", *, tools: bool = True, **parameters: Any
 ) -> GlobalSolution:
-    """A nearby economy continues from the baseline; any other from its own version with no tools."""
+    """By way of a rough pilot, then the same economy with no tools, then the class size."""
     steady = steady_state(model, **choose("variant", variant, VARIANTS) | parameters)
     return _solve(size, tools, **steady.changes)
 
 
 @lru_cache(maxsize=6)
 def _solve(size: str, tools: bool, **parameters: Any) -> GlobalSolution:
-    how, near = (
-        method(size, tools, **parameters),
-        _is_near_baseline(steady_state(model, **parameters)),
-    )
     if size != "class":
         start = _solve("class", tools, **parameters)
-    elif near and parameters:
-        start = _solve("class", tools)
     else:
-        start = _solve("class", False, **parameters) if tools else _pilot(**parameters)
+        start = _solve("class", False, **parameters) if tools else _pilot_for(parameters)
+    how = method(size, tools, **parameters)
     return solve_global(model, how, start=start, **parameters)

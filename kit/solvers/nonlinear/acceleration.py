@@ -1,6 +1,7 @@
 """Anderson acceleration: step to the mix of recent iterates whose change would be smallest."""
 
 import numpy as np
+from scipy.linalg import lapack
 
 from kit.language.codegen import Array
 
@@ -30,14 +31,19 @@ class Anderson:
             self.pause = max(self.pause - 1, 0)
             return plain
         self.best, last, self.last = min(self.best, size), self.last, (plain, scaled)
-        if last is None:
+        if last is not None:
+            self._remember((plain - last[0]).ravel(), scaled - last[1])
+        if not (used := min(self.count, self.depth)):
             return plain
+        *_, mix, failed = lapack.dgesv(self.products[:used, :used], self.changes[:used] @ scaled)
+        if failed:
+            return plain
+        return plain - (mix.astype(np.float32) @ self.moves[:used]).reshape(plain.shape)
+
+    def _remember(self, move: Array, change: Array) -> None:
         slot, self.count = self.count % self.depth, self.count + 1
         used = min(self.count, self.depth)
-        self.moves[slot], self.changes[slot] = (plain - last[0]).ravel(), scaled - last[1]
-        row = self.changes[:used] @ self.changes[slot]
-        self.products[slot, :used] = self.products[:used, slot] = row
-        products = self.products[:used, :used]
-        steadied = products + np.diag(1e-5 * products.diagonal() + 1e-30)
-        mix = np.linalg.solve(steadied, self.changes[:used] @ scaled)
-        return plain - (mix.astype(np.float32) @ self.moves[:used]).reshape(plain.shape)
+        self.moves[slot], self.changes[slot] = move, change
+        self.products[slot, :used] = self.products[:used, slot] = self.changes[:used] @ change
+        self.products[slot, slot] *= 1 + 1e-5  # Steadies nearly equal changes.
+        self.products[slot, slot] += 1e-30

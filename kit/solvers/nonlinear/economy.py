@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from kit.cache import digest
 from kit.errors import ParameterError, UnknownNameError
 from kit.language.codegen import Array, compile_function
 from kit.language.model import Model
@@ -23,6 +24,7 @@ class Program:
     def __init__(self, model: Model, unknowns: str) -> None:
         self.plan = plan = Plan(model, tuple(dict.fromkeys(unknowns.split())))
         self.source = source.write(plan)
+        self.identity = digest(self.source, plan.processes, model._chains)
         parameters = [model[name] for name in (*model.parameters, *model._calibrated)]
         self.process_terms = {
             name: compile_function([parameters], [*terms, model.shocks[shock].deviation])

@@ -4,6 +4,7 @@ The array opens with five numbers for each axis: where its points start, how man
 the lowest and highest value to extrapolate to, and how many nodes apart its neighbours lie.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -97,5 +98,5 @@ def weights(knots: Array, values: Array) -> Array:
 
 def along_axis(matrix: Array, table: Array, axis: int) -> Array:
     """Apply `matrix` to one axis of `table`."""
-    stacked = table.reshape(int(np.prod(table.shape[:axis])), table.shape[axis], -1)
+    stacked = table.reshape(math.prod(table.shape[:axis]), table.shape[axis], -1)
     return (matrix @ stacked).reshape(*table.shape[:axis], len(matrix), *table.shape[axis + 1 :])

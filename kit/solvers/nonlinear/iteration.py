@@ -5,81 +5,21 @@
 3. Repeat until the expectations stop changing.
 """
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
-import sympy as sp
 
-from kit.errors import ConvergenceError, NotANumberError, ParameterError, UnknownNameError
-from kit.language.codegen import Array, evaluate
+from kit.errors import ConvergenceError, NotANumberError, ParameterError
+from kit.language.codegen import Array
 from kit.progress import progress
 from kit.solvers.nonlinear import node
 from kit.solvers.nonlinear.acceleration import Anderson
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
-from kit.solvers.nonlinear.interpolation import along_axis, weights
+from kit.solvers.nonlinear.starting import Iterate
 
 SOLVES_A_BLOCK = 1800
 MOST_UNSOLVED = 0.005  # The share of nodes that may lack a root: remote corners often do.
 PATIENCE = 80  # Undamped iterations allowed for the change to fall by a fifth.
 RESCUES = 2  # Times that a stalled iteration has its damping halved before it is given up.
-
-
-@dataclass(eq=False)
-class Iterate:
-    """Arrays by node; all but `expectations` by regime first."""
-
-    expectations: Array
-    policy: Array
-    results: Array  # The integrands, then the regime's test and veto.
-    iterations: int = 0
-    change: float = np.inf
-    unsolved: int = 0
-
-
-def first_guess(economy: Economy, integrate: Integrator) -> Iterate:
-    """Everything at its steady state, except where the method has a formula."""
-    model, plan, steady = economy.model, economy.plan, economy.steady
-    mesh = np.meshgrid(*economy.points.values(), indexing="ij", sparse=True)
-    values: dict[sp.Symbol, Any] = {model[name]: value for name, value in steady.parameters.items()}
-    values |= {
-        s: value for name, value in steady.variables.items() for s in (model[name], model[name].ss)
-    }
-    for name, axis in zip(economy.points, mesh, strict=True):
-        values[model[name](-1 if name in plan.states else 0)] = axis
-    for name, formula in economy.method.guess.items():
-        if name not in model.variables:
-            raise UnknownNameError.among("variable", name, model.variables)
-        values[model[name]] = evaluate(sp.sympify(formula, strict=True), values)
-
-    def at_nodes(expressions: list[sp.Expr]) -> Array:
-        table = np.empty((len(economy.regimes), *economy.shape, len(expressions)))
-        for k, expression in enumerate(expressions):
-            table[..., k] = evaluate(expression, values)
-        return table.reshape(len(table), economy.size, len(expressions))
-
-    results = at_nodes([*plan.integrands, sp.S.One, sp.S.Zero])
-    return Iterate(integrate(results), at_nodes(plan.unknowns), results)
-
-
-def moved(old: Iterate, source: Economy, target: Economy) -> Iterate:
-    """An iterate carried over to another grid."""
-
-    def move(table: Array) -> Array:
-        regimes, _, width = table.shape
-        table = table.reshape(regimes, *source.shape, width)
-        for axis, (name, points) in enumerate(target.points.items(), start=1):
-            if not np.array_equal(points, source.points[name]):
-                table = along_axis(weights(source.points[name], points), table, axis)
-        return table.reshape(regimes, target.size, width).copy()
-
-    return Iterate(
-        move(old.expectations[None])[0],
-        move(old.policy),
-        move(old.results),
-        old.iterations,
-    )
 
 
 def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: float) -> None:
@@ -95,7 +35,7 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
     with progress(f"Solving {economy.model.name} on {economy.size:,} nodes", unit="sweeps") as bar:
         for count in range(method.most_iterations):
             # Nodes need be no more exact than the expectations that they are given.
-            exactness = float(np.clip(3 * state.change, 1e-8, 1e-3))
+            exactness = min(max(30 * state.change, 1e-8), 1e-3)
             retry = count < 10 or count % 10 == 0 or state.change < tolerance
             economy.run(
                 node.sweep, economy.size, SOLVES_A_BLOCK // len(solved), state.expectations, state.policy,
@@ -106,15 +46,18 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
             if count % 25 == 0:
                 scale = np.abs(updated).mean(axis=0).clip(0.05)
                 scale[essential:] = np.inf  # Reports have no say in convergence.
-            sizes = np.abs(change) / scale
-            state.change = float(
-                np.sqrt(np.mean(sizes**2)) if method.average_change else sizes.max()
-            )
+            sizes = np.abs(change)
+            sizes *= 1 / scale
+            excused = int(method.may_flip * economy.size) if stalls or state.flipping else 0
+            state.change = _measure(sizes, method.average_change, excused)
             state.iterations += 1
             if not np.isfinite(state.change):
                 raise NotANumberError(_explain_nan(economy, state))
             if state.change < tolerance and retry:
                 state.expectations[:, essential:] = updated[:, essential:]
+                state.flipping = (
+                    min(excused, int((sizes.max(axis=1) > 10 * tolerance).sum())) if excused else 0
+                )
                 return _count_unsolved(economy, state, solved)
             if state.change < 0.8 * lowest:
                 lowest, lowest_at = state.change, count
@@ -137,6 +80,16 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
         f"{tolerance:.0e}. It moves most at {economy.point(int(sizes.max(axis=1).argmax()))}. "
         "Try more damping, a wider grid, or parameters nearer the defaults."
     )
+
+
+def _measure(sizes: Array, average: bool, excused: int) -> float:
+    """The largest or the root-mean-square change, leaving out the `excused` worst nodes."""
+    if not (average or excused):
+        return float(sizes.max())
+    by_node = np.einsum("ij,ij->i", sizes, sizes) / sizes.shape[1] if average else sizes.max(axis=1)
+    if excused and np.isfinite(by_node.sum()):
+        by_node = np.partition(by_node, -excused)[:-excused]
+    return float(np.sqrt(by_node.mean()) if average else by_node.max())
 
 
 def _hurried(economy: Economy) -> list[tuple[list[int], float]]:

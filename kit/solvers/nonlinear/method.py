@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -70,9 +70,10 @@ class Method:
     tolerance: float = 1e-6
     most_iterations: int = 3000
     damping: float = 1.0
-    acceleration: int = 5
+    acceleration: int = 8
     hurry: Mapping[str, float] = field(default_factory=dict)
     average_change: bool = False
+    may_flip: float = 0.0
     guess: Mapping[str, Any] = field(default_factory=dict)
     restarts: Sequence[Mapping[str, float]] = ()
     starts: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
@@ -86,6 +87,7 @@ class Method:
     def __post_init__(self) -> None:
         for name in ("tolerance", "damping", "largest_step", "blur"):
             Parameter(name, 0, "a setting of the method", "(0, 1]").read(getattr(self, name))
+        Parameter("may_flip", 0, "a share of nodes", "[0, 0.1]").read(self.may_flip)
         read_count("most_iterations", self.most_iterations, 10**6)
         read_count("acceleration", self.acceleration, 50, least=0)
         if self.between_nodes not in ("solve", "interpolate"):
@@ -93,11 +95,22 @@ class Method:
         object.__setattr__(self, "grid", _with_axes(self.grid))
         object.__setattr__(self, "coarse", tuple(map(_with_axes, self.coarse)))
 
+    def _fingerprint(self) -> tuple[Any, ...]:
+        """Equal for equal methods. Points go in as bytes, since printing them is slow."""
+        grids = [
+            [
+                (name, vars(a) | {"points": np.array(a.points).tobytes().hex()}, type(a).__name__)
+                for name, a in grid.items()
+            ]
+            for grid in (*self.coarse, self.grid)
+        ]
+        return grids, vars(self) | {"grid": None, "coarse": None}
+
     def _describe(self) -> dict[str, Any]:
-        """The method as plain JSON, for cache keys and saved files."""
+        """The method as plain JSON, for saved files."""
 
         def plain(grid: GridSpec) -> dict[str, Any]:
-            return {name: [type(axis).__name__, asdict(axis)] for name, axis in grid.items()}
+            return {name: [type(axis).__name__, vars(axis)] for name, axis in grid.items()}
 
         return vars(self) | {
             "grid": plain(self.grid),

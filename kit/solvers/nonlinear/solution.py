@@ -27,8 +27,8 @@ from kit.progress import progress
 from kit.solvers import machine
 from kit.solvers.nonlinear import accuracy, histories, node, storage, values
 from kit.solvers.nonlinear.economy import Economy
-from kit.solvers.nonlinear.iteration import Iterate
 from kit.solvers.nonlinear.plan import EXTRA_COLUMNS
+from kit.solvers.nonlinear.starting import Iterate
 from kit.solvers.tables import display_scales, labelled
 
 Start: TypeAlias = Mapping[str, Any] | pd.Series | pd.DataFrame | None
@@ -64,9 +64,11 @@ class GlobalSolution:
 
     @property
     def convergence(self) -> dict[str, float]:
-        """The iterations taken, the last change, and the nodes with no root."""
-        state = self._state
-        return {"iterations": state.iterations, "change": state.change, "unsolved": state.unsolved}
+        """The iterations taken, the last change, and the nodes with no root or a flipping one."""
+        return {
+            name: getattr(self._state, name)
+            for name in ("iterations", "change", "unsolved", "flipping")
+        }
 
     @property
     def rest(self) -> pd.Series:

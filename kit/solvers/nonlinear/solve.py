@@ -14,11 +14,12 @@ from kit.solvers.machine import single_threaded_blas
 from kit.solvers.nonlinear import storage
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
-from kit.solvers.nonlinear.iteration import first_guess, iterate, moved
+from kit.solvers.nonlinear.iteration import iterate
 from kit.solvers.nonlinear.method import Method
 from kit.solvers.nonlinear.solution import GlobalSolution
+from kit.solvers.nonlinear.starting import first_guess, moved
 
-SMALLEST_STORED = 2000  # Nodes. A smaller grid is solved about as fast as it is read.
+SMALLEST_STORED = 1500  # Nodes. A smaller grid is solved about as fast as it is read.
 
 
 def solve_global(
@@ -39,8 +40,8 @@ def solve_global(
     economies = [Economy(steady, method, grid) for grid in (*method.coarse, method.grid)]
     final = economies[-1]
     key = cache.digest(
-        cache.source_digest("solvers/nonlinear"), final.program.source, final.plan.processes,
-        model._chains, dict(steady.parameters), method._describe(), start and start._key,
+        cache.source_digest("solvers/nonlinear"), final.program.identity, dict(steady.parameters),
+        method._fingerprint(), start and start._key,
     )  # fmt: skip
     store = store and final.size >= SMALLEST_STORED
     if store and (contents := cache.recall("solution", key)):
@@ -53,7 +54,12 @@ def solve_global(
         integrate = Integrator(economy)
         state = moved(state, previous, economy) if state else first_guess(economy, integrate)
         with np.errstate(all="ignore"), single_threaded_blas():
-            iterate(economy, integrate, state, method.tolerance * (1 if economy is final else 3))
+            iterate(
+                economy,
+                integrate,
+                state,
+                method.tolerance * (1 if economy is final else 3),
+            )
         previous = economy
     assert state
     if store:

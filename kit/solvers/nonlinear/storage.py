@@ -17,13 +17,14 @@ from kit.language.records import Constraint
 from kit.language.steady_state import steady_state
 from kit.language.symbols import without_expectations
 from kit.solvers.nonlinear.economy import Economy
-from kit.solvers.nonlinear.iteration import Iterate
 from kit.solvers.nonlinear.method import Method
+from kit.solvers.nonlinear.starting import Iterate
 
 _ARRAYS = ("expectations", "policy", "results")
 
 
-def _signature(expression: sp.Expr) -> float:
+def signature(expression: sp.Expr) -> float:
+    """The expression's value where each symbol has a number that depends on its name alone."""
     plain = without_expectations(expression)
     point = {s: 0.6 + 0.3 * zlib.crc32(s.name.encode()) / 2**32 for s in plain.free_symbols}
     return float(np.nan_to_num(evaluate(plain, point), nan=0, posinf=0, neginf=0))
@@ -33,13 +34,13 @@ def _equation_signatures(model: Model) -> dict[str, float]:
     signatures = {}
     for name, entry in model.equations.items():
         sides = entry.sides if isinstance(entry, Constraint) else (entry.residual, 0)
-        signatures[name] = _signature(sides[0] + 2 * sides[1])
+        signatures[name] = signature(sides[0] + 2 * sides[1])
     for name, regime in model._regimes.items():
-        signatures[name] = _signature(
+        signatures[name] = signature(
             regime.test + 2 * regime.veto + sum(s * v for s, v in regime.values)
         )
     for name, chain in model._chains.items():
-        signatures[name] = _signature(sum(np.array(chain.transition) @ np.array(chain.values)))
+        signatures[name] = signature(sum(np.array(chain.transition) @ np.array(chain.values)))
     return signatures
 
 
@@ -49,8 +50,8 @@ def contents_of(economy: Economy, state: Iterate) -> Contents:
         "parameters": {name: economy.steady[name] for name in economy.model.parameters},
         "method": economy.method._describe(),
         "equations": economy.model._derive(_equation_signatures),
-        "integrands": [_signature(integrand) for integrand in economy.plan.integrands],
-        "record": [state.iterations, state.change, state.unsolved],
+        "integrands": [signature(integrand) for integrand in economy.plan.integrands],
+        "record": [state.iterations, state.change, state.unsolved, state.flipping],
     }
     return about, {name: getattr(state, name) for name in _ARRAYS}
 
@@ -66,7 +67,7 @@ def economy_from(contents: Contents, model: Model) -> Economy:
             )
     method = Method._from_description(about["method"])
     economy = Economy(steady_state(model, **about["parameters"]), method, method.grid)
-    signatures = np.array([_signature(integrand) for integrand in economy.plan.integrands])
+    signatures = np.array([signature(integrand) for integrand in economy.plan.integrands])
     same = np.isclose(signatures[:, None], about["integrands"], rtol=1e-9, atol=0)
     if not same.any(axis=1).all():
         raise StoredFileError("The model given reports an expectation that this solution lacks.")

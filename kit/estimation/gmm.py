@@ -1,0 +1,78 @@
+"""Two-step GMM: choose parameters so that the model's moments come close to the data's."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
+from statsmodels.stats.sandwich_covariance import S_hac_simple
+
+from kit.errors import ConvergenceError, DataError
+from kit.estimation.posterior import NO_SOLUTION
+from kit.language.codegen import Array
+from kit.progress import progress
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`distance` is the weighted gap that remains, times the number of observations."""
+
+    values: pd.Series
+    distance: float
+
+
+def gmm(
+    observations: Array,
+    model_moments: Callable[[dict[str, float]], Array],
+    start: Mapping[str, float],
+    bounds: Mapping[str, tuple[float, float]],
+    *,
+    lags: int = 1,
+) -> Fit:
+    """`observations` is by (panel, date, moment), and its mean is matched.
+
+    The first step weighs each gap by its moment's own spread. The second weighs the gaps by the
+    inverse of their Newey-West covariance at the first step's values.
+    """
+    if np.ndim(observations) != 3 or not np.isfinite(observations).all():
+        raise DataError("GMM needs finite observations, by panel, date and moment.")
+    means, count = observations.mean(axis=(0, 1)), observations[:, :, 0].size
+    if len(means) < len(start):
+        raise DataError(f"{len(means)} moments cannot identify {len(start)} parameters.")
+    first = np.array(list(start.values()), dtype=float)
+
+    def moments(x: Array) -> Array:
+        bar.update()
+        try:
+            return model_moments(dict(zip(start, x.tolist(), strict=True)))
+        except NO_SOLUTION:
+            return np.full(len(means), np.inf)
+
+    def fit(x: Array, whiten: Array) -> Array:
+        limits = np.transpose([bounds[name] for name in start])
+        best = least_squares(
+            lambda x: whiten @ (means - moments(x)),
+            x,
+            bounds=limits,
+            x_scale=np.where(first, abs(first), 1),
+            ftol=1e-6,
+            max_nfev=2000,
+        )
+        if not best.success:
+            raise ConvergenceError("The GMM search did not settle. Try another start.")
+        return best.x
+
+    with progress("Matching moments", unit="evaluations") as bar:
+        x = fit(first, np.diag(1 / observations.std(axis=(0, 1))))
+        covariance = sum(S_hac_simple(panel, lags) for panel in observations - moments(x)) / count
+        try:
+            whiten = np.linalg.inv(np.linalg.cholesky(covariance))
+        except np.linalg.LinAlgError:
+            raise DataError(
+                "The moments' covariance is singular: one repeats the others."
+            ) from None
+        x = fit(x, whiten)
+        return Fit(
+            pd.Series(x, list(start)), float(count * np.sum((whiten @ (means - moments(x))) ** 2))
+        )

@@ -1,0 +1,131 @@
+"""Variants of the household-leverage models. Each takes `nation` or `states`, and returns a new one.
+
+New shocks start at the appendix's posterior means.
+"""
+
+from sympy import Expr
+
+from kit.language.model import Model
+from kit.language.records import Equation
+from kit.language.symbols import E
+from kit.models.household_leverage import NONNEGATIVE, SHARE, derived, process
+
+
+def _twins(m: Model) -> list[str]:
+    """The nation has a flexible-price copy, which must change with it."""
+    return ["", "_f"] if "c_f" in m.variables else [""]
+
+
+def _add(m: Model, name: str, term: Expr) -> Model:
+    """The model with `term` added to the right of one equation."""
+    equation = m.equations[name]
+    assert isinstance(equation, Equation)
+    return m.replace(name, equation.left, equation.right + term)
+
+
+def government(base: Model) -> Model:
+    """Section 11: spending that is zero on average, paid for by local lump-sum taxes."""
+    m, national = base.copy(f"{base.name}, with government"), len(_twins(base)) > 1
+    g = process(m, "g", "government", *((0.99, 0.0087) if national else (0.55, 0.004))) / m["Y"]
+    if not national:
+        return _add(m, "local spending", g).seal()
+    return _add(_add(m, "goods market", -g), "goods market_f", -g).seal()
+
+
+def construction(base: Model) -> Model:
+    """Table 5: houses wear out, and are built with labour that is costly to move."""
+    m, national = base.copy(f"{base.name}, with construction"), len(_twins(base)) > 1
+    chi = m.parameter("chi", 0.37, "labour's share in building", SHARE, "main text")
+    delta = m.parameter("delta", 0.012, "depreciation of houses", SHARE, "main text")
+    share = m.parameter("builders", 0.049, "share of workers who build", SHARE, "main text")
+    xi = m.parameter("xi", 1.74, "cost of moving builders", NONNEGATIVE, "Table 5")
+    s_zh = process(m, "zh", "building", *((0.96, 0.0218) if national else (0.80, 0.0266)))
+    beta, Y, s_h = m.symbols("beta Y s_h")
+    for twin in _twins(m):
+        h, nH = (
+            m.variable("h" + twin, "houses", "log"),
+            m.variable("nH" + twin, "builders", "log", tex="n^H" + twin),
+        )
+        e, lam, n = (m[name + twin] for name in ("e", "lam", "n"))
+        wage = m["s_z"] if twin else m["w"]
+        with m.block("Construction" + twin):
+            m.equation("housing stock" + twin, h, (1 - delta) * h(-1) + delta * (s_zh + chi * nH))
+            m.equation(
+                "building" + twin,
+                e + s_zh + (chi - 1) * nH,
+                wage + xi * Y * share / (1 - share) * nH,
+            )
+        wear = beta * delta * (s_h - E(lam(+1) + e(+1))) - (m["U"] + beta * delta) * h
+        m = _add(m, "demand for houses" + twin, wear)
+        m = _add(_add(m, "borrowing limit" + twin, h), "labour market" + twin, share * (nH - n))
+    return m.seal()
+
+
+def persistent_innovations(base: Model) -> Model:
+    """One-quarter debt has no inertia of its own, so the credit and housing surprises get some."""
+    m = base.copy()
+    for letter, meaning in [("m", "credit"), ("h", "housing")]:
+        rho = m.parameter(
+            f"rho_eps_{letter}", 0.8, f"persistence of {meaning} surprises", "[0, 1]", "Table 7"
+        )
+        v, shifter = m.variable(f"v_{letter}", f"{meaning} surprise", "log"), m[f"s_{letter}"]
+        m.equation(f"{meaning} surprises", v, rho * v(-1) + m[f"eps_{letter}"])
+        m = m.replace(f"{meaning} process", shifter, m[f"rho_{letter}"] * shifter(-1) + v)
+    return m.seal()
+
+
+def default(base: Model) -> Model:
+    """Section 3: one-quarter mortgages, no limit, and the option to walk away.
+
+    `b` is now the value of what is borrowed. A credit shock lowers the cost of lending, tau.
+    The appendix gives neither chi, theta nor tau, so they are set to the two targets below.
+    """
+    m = persistent_innovations(base).copy(f"{base.name}, with default")
+    F = m.parameter(
+        "defaults", 0.0025, "quarterly default rate at rest", SHARE, "our target", tex="F"
+    )
+    recovery = m.parameter(
+        "recovery", 0.7, "share of a house that lenders recover", SHARE, "our target", tex=r"\theta"
+    )
+    ltv, beta, Delta, s_b, s_h, s_m = m.symbols("ltv beta Delta s_b s_h s_m")
+    chi = m.calibrated("chi", "evenness of house quality", "(0, inf)")
+    cutoff = ltv * chi / (1 + chi)  # The default threshold over the best quality.
+    m.target("default rate", cutoff**chi, F)
+    m.at_rest({chi: 4})
+    loss = derived(m, "phi", "loss given default", 1 - recovery * chi / (1 + chi))
+    K = derived(m, "K", "gain from borrowing", (1 - F) / (1 - F * (1 + chi) * loss))
+    derived(m, "tau", "cost of lending", 1 / K - 1 / (1 + Delta))
+    for twin in _twins(m):
+        b, e, lam, D, mu = (m[name + twin] for name in ("b", "e", "lam", "D", "mu"))
+        face = m.variable("face" + twin, "face value of debt", "log", tex="f" + twin)
+        risk = m.variable("risk" + twin, "expected defaults", "log", tex=r"\hat{F}" + twin)
+        inflation = E(m["pi"](+1)) if "pi" in m.variables and not twin else 0
+        gain = K * (Delta / (1 + Delta) ** 2 * D + (K - 1) * s_m)
+        later, kept = s_b + E(lam(+1) + e(+1)), beta * F * cutoff
+        collateral = chi * loss * K * beta * F * ltv
+        with m.block("Default" + twin):
+            m.equation("expected defaults" + twin, risk, chi * (face - inflation - E(e(+1))))
+            m.equation(
+                "price of risky debt" + twin,
+                b - face,
+                gain + s_b + E(lam(+1)) - lam - inflation - loss * F / (1 - loss * F) * risk,
+            )
+        m = m.replace("demand for debt" + twin, (K - 1) * risk, (1 - F) * gain)
+        m = m.replace("borrowing limit" + twin, mu, 0)
+        housing = (
+            (1 - beta + kept - collateral) * (s_b + s_h)
+            + beta * later
+            - kept * (later + (1 + 1 / chi) * risk)
+        )
+        m = m.replace(
+            "demand for houses" + twin,
+            e + lam,
+            housing + collateral * (gain + later + (1 + 1 / chi) * risk),
+        )
+        if "pi" in m.variables:
+            m = m.replace("asset market" + twin, m["a" + twin], b)
+    surprise = m["pi"] if "pi" in m.variables else 0
+    m.report(
+        "default_rate", F * (1 + chi * (m["face"](-1) - surprise - m["e"])), "default rate", "rate"
+    )
+    return m.seal()

@@ -1,0 +1,76 @@
+"""What in the data pins alpha down: local projections (Section 13) and GMM (Section 14)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kit.estimation.gmm import Fit, gmm
+from kit.estimation.projections import local_projection
+from kit.language.codegen import Array
+from kit.language.parameters import generator
+from kit.models.household_leverage import states
+from kit.papers.household_leverage.observations import STATE_SERIES, state_data
+from kit.solvers.linear import solve_linear
+
+SERIES, BURN_IN = list(STATE_SERIES.values()), 400
+
+
+def simulated_states(count: int = 51, *, seed: int, **parameters: Any) -> pd.DataFrame:
+    """A panel like `state_data()`, drawn from the model."""
+    solution, quarters = solve_linear(states, **parameters), state_data().index.unique(1)
+    seeds = generator(seed).integers(2**31, size=count)
+    paths = [
+        solution.simulate(BURN_IN + len(quarters), seed=each)[SERIES]
+        .iloc[BURN_IN:]
+        .set_axis(quarters)
+        for each in seeds
+    ]
+    table = pd.concat(dict(enumerate(paths)), names=["state", "quarter"])
+    return table.mask(np.tile(table.index.get_level_values(1).quarter != 1, (len(SERIES), 1)).T)
+
+
+def projections(data: pd.DataFrame | None = None) -> dict[str, pd.DataFrame]:
+    """The response, by year, to a rise in debt of 1% of annual income."""
+    yearly = (state_data() if data is None else data).dropna()
+    yearly = yearly.assign(debt=yearly["debt_to_income"] / 4)
+    return {
+        label: local_projection(yearly, name, "debt")
+        for label, name in [("employment", "n"), ("consumption", "c")]
+    }
+
+
+def _stack(products: Array, lagged: Array) -> Array:
+    """Equation (38), less its second copy of the variances."""
+    return np.concatenate([products[..., *np.tril_indices(len(SERIES))], lagged], axis=-1)
+
+
+def model_moments(parameters: dict[str, float]) -> Array:
+    solution = solve_linear(states, **parameters)
+    rows = [list(states.variables).index(name) for name in SERIES]
+    covariance = 100**2 * solution._covariance()
+    year_apart = np.linalg.matrix_power(solution._P, 4) @ covariance
+    return _stack(covariance[np.ix_(rows, rows)], np.diag(year_apart)[rows])
+
+
+def gmm_estimate(
+    data: pd.DataFrame | None = None, *, alpha: float = 2.5, fixed: dict[str, float] | None = None
+) -> Fit:
+    """From state data alone. The search starts at this `alpha` and the paper's other values."""
+    yearly = (state_data() if data is None else data).dropna()
+    z = yearly[SERIES].to_numpy().reshape(len(yearly.index.unique(0)), -1, len(SERIES))
+    observations = _stack(z[:, 1:, :, None] * z[:, 1:, None, :], z[:, 1:] * z[:, :-1])
+    free = [
+        n
+        for n in states.parameters
+        if n.startswith(("alpha", "theta", "rho_", "sigma_")) and n not in (fixed or {})
+    ]
+    start = {name: alpha if name == "alpha" else states.parameters[name].value for name in free}
+    limits = {
+        "alpha": (1.2, 15.0),
+        "theta": (0.05, 0.995),
+        "rho": (0.0, 0.995),
+        "sigma": (0.0, np.inf),
+    }
+    bounds = {name: limits[name.split("_")[0]] for name in free}
+    return gmm(observations, lambda values: model_moments(values | (fixed or {})), start, bounds)

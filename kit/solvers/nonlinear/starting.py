@@ -1,0 +1,90 @@
+"""Where time iteration starts: a first guess, or a solution carried over from another grid."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from kit.errors import KitError, UnknownNameError
+from kit.language.codegen import Array, evaluate
+from kit.solvers.linear import linear_solution
+from kit.solvers.nonlinear.economy import Economy
+from kit.solvers.nonlinear.expectations import Integrator
+from kit.solvers.nonlinear.interpolation import along_axis, weights
+
+
+@dataclass(eq=False)
+class Iterate:
+    """Arrays by node; all but `expectations` by regime first."""
+
+    expectations: Array
+    policy: Array
+    results: Array  # The integrands, then the regime's test and veto.
+    iterations: int = 0
+    change: float = np.inf
+    unsolved: int = 0
+    flipping: int = 0
+
+
+def first_guess(economy: Economy, integrate: Integrator) -> Iterate:
+    """The linear solution, or else the steady state, except where the method has a formula."""
+    model, plan, steady = economy.model, economy.plan, economy.steady
+    mesh = np.meshgrid(*economy.points.values(), indexing="ij", sparse=True)
+    values: dict[sp.Symbol, Any] = {model[name]: value for name, value in steady.parameters.items()}
+    values |= {
+        s: value for name, value in steady.variables.items() for s in (model[name], model[name].ss)
+    }
+    for name, axis in zip(economy.points, mesh, strict=True):
+        values[model[name](-1 if name in plan.states else 0)] = axis
+    values |= _linear_guess(economy, dict(zip(economy.points, mesh, strict=True)))
+    for name, formula in economy.method.guess.items():
+        if name not in model.variables:
+            raise UnknownNameError.among("variable", name, model.variables)
+        values[model[name]] = evaluate(sp.sympify(formula, strict=True), values)
+
+    def at_nodes(expressions: list[sp.Expr]) -> Array:
+        table = np.empty((len(economy.regimes), *economy.shape, len(expressions)))
+        for k, expression in enumerate(expressions):
+            table[..., k] = evaluate(expression, values)
+        return table.reshape(len(table), economy.size, len(expressions))
+
+    results = at_nodes([*plan.integrands, sp.S.One, sp.S.Zero])
+    return Iterate(integrate(results), at_nodes(plan.unknowns), results)
+
+
+def _linear_guess(economy: Economy, mesh: dict[str, Array]) -> dict[sp.Symbol, Array]:
+    """Nothing, if the model jumps or has no linear solution."""
+    model, steady, drivers = economy.model, economy.steady, economy.drivers
+    if model._regimes or model._chains or not all(driver.loading for driver in drivers.values()):
+        return {}
+    try:
+        linear = linear_solution(steady)
+    except KitError:
+        return {}
+    names, shocks, guess = list(model.variables), list(model.shocks), {}
+    slopes = {name: linear._P[:, names.index(name)] for name in economy.plan.states}
+    slopes |= {name: linear._Q[:, shocks.index(d.shock)] / d.loading for name, d in drivers.items()}
+    for k, (name, rest) in enumerate(steady.variables.items()):
+        moved_by = sum(
+            slope[k] * (mesh[state] - steady.variables[state]) for state, slope in slopes.items()
+        )
+        positive = model.variables[name].is_positive
+        guess[model[name]] = rest * np.exp(moved_by / rest) if positive else rest + moved_by
+    return guess
+
+
+def regridded(source: Economy, target: Economy, table: Array) -> Array:
+    """Each row of `table` has some numbers for every node of one grid. Interpolate to another."""
+    rows = len(table)
+    table = table.reshape(rows, *source.shape, -1)
+    for axis, (name, points) in enumerate(target.points.items(), start=1):
+        if not np.array_equal(points, source.points[name]):
+            table = along_axis(weights(source.points[name], points), table, axis)
+    return table.reshape(rows, target.size, -1).copy()
+
+
+def moved(old: Iterate, source: Economy, target: Economy) -> Iterate:
+    tables = (old.expectations[None], old.policy, old.results)
+    expectations, policy, results = (regridded(source, target, table) for table in tables)
+    return Iterate(expectations[0], policy, results, old.iterations, flipping=old.flipping)
