@@ -10,6 +10,10 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable ".[test]"
 	touch $@
 
+.venv/installed-extras: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable ".[test,dask,teach]"
+	touch $@
+
 lab: install
 	$(BIN)/kit lab . $(LAB_ARGS)
 
@@ -19,10 +23,14 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# Tests keep their solved models apart from the user's own.
+quick test: export CRISISKIT_CACHE ?= $(CURDIR)/.test_cache
+
 quick: install
 	$(BIN)/pytest -n 2 -m "not slow"
 
-test: lint
+test: lint .venv/installed-extras
+	TQDM_DISABLE=1 $(BIN)/kit prepare
 	$(BIN)/pytest -n 2 --dist worksteal
 
 # Run the lessons and solutions again and store their outputs. ONLY=02 picks one lesson.

@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - arviz-stats>=0.7
   - ipywidgets>=8.1
   - jupyterlab>=4.4
   - matplotlib>=3.10
@@ -20,6 +21,7 @@ dependencies:
   - sympy>=1.13
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  - voila>=0.5.8
   - pip
   - pip:
       - --editable .[test]

@@ -29,6 +29,7 @@ _HOMES = {
     "classroom.diagram": ["diagram"],
     "classroom.explorer": ["explore"],
     "classroom.checking": ["check"],
+    "classroom.exporting": ["export"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
 _SUBPACKAGES = ["data", "errors", "estimation"]

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from kit import papers
-from kit.classroom import course
+from kit.classroom import course, slides
 from kit.errors import KitError, ParameterError
 
 
@@ -61,11 +61,16 @@ def _prepare(options: argparse.Namespace) -> None:
 def _lab(options: argparse.Namespace) -> None:
     copied = course.copy_to(options.folder)
     print(
-        f"Copied {len(copied)} notebooks to {options.folder}; any already there are untouched.",
+        f"Copied {len(copied)} files to {options.folder}; any already there are untouched.",
         flush=True,
     )
     if not options.copy_only:
         course.open_lab(options.folder, browser=not options.no_browser, port=options.port)
+
+
+def _present(options: argparse.Namespace) -> None:
+    lesson = slides.find_lesson(options.lesson)
+    slides.present(lesson, browser=not options.no_browser, port=options.port)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -76,9 +81,15 @@ def _parser() -> argparse.ArgumentParser:
     lab = commands.add_parser("lab", help="copy the lessons to a folder and open them")
     lab.add_argument("folder", nargs="?", type=Path, default=Path("crisiskit-lessons"))
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
-    lab.add_argument("--no-browser", action="store_true", help="only print the address")
-    lab.add_argument("--port", type=int)
     lab.set_defaults(act=_lab)
+
+    present = commands.add_parser("present", help="open a lesson as slides with live sliders")
+    present.add_argument("lesson", help="a lesson's number or name, or a notebook's path")
+    present.set_defaults(act=_present)
+
+    for command in (lab, present):
+        command.add_argument("--no-browser", action="store_true", help="only print the address")
+        command.add_argument("--port", type=int)
 
     prepare = commands.add_parser("prepare", help="compile and solve ahead of a class")
     prepare.add_argument("paper", nargs="?", help=paper_help)

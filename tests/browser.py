@@ -61,6 +61,38 @@ def run_all_cells(page):
     expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=WAIT)
 
 
+def slides(page):
+    """Show each slide of a deck in turn, from the first, and give its number."""
+    expect(page.locator("[data-shown]").first).to_be_visible(timeout=WAIT)
+    widgets = page.locator("section:has(.widget-image)")
+    expect(widgets).to_have_count(page.content().count('widget-view+json": {'), timeout=WAIT)
+    page.wait_for_load_state("networkidle")
+    while True:
+        page.wait_for_timeout(100)
+        number, count = map(int, page.locator("#deck-count").inner_text().split("/"))
+        yield number
+        if number == count:
+            return
+        page.keyboard.press("PageDown")
+        expect(page.locator("#deck-count")).to_contain_text(f"{number + 1} /")
+
+
+def faults(page):
+    """What is wrong with the slide on the screen."""
+    stage, shown = page.locator("#rendered_cells"), page.locator("[data-shown]")
+    box, text = stage.bounding_box(), " ".join(shown.all_inner_texts())
+    scale = box["width"] / stage.evaluate("stage => stage.offsetWidth")
+    checks = {
+        "overflows": box["y"] + box["height"] > 690
+        or box["x"] + scale * stage.evaluate("stage => stage.scrollWidth") > 1280,
+        "is too small to read": scale < 0.8,
+        "has an equation that is not typeset": "$" in text or shown.locator("mjx-merror").count(),
+        "shows an error": "Traceback" in text or "VBox(" in text,
+        "shows plumbing": "import " in text and "Panel" in text,
+    }
+    return [fault for fault, found in checks.items() if found]
+
+
 def drag(page, slider, share):
     """Move a slider's handle to this share of its track."""
     slider.scroll_into_view_if_needed()

@@ -1,5 +1,7 @@
 import json
 import os
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -9,6 +11,13 @@ from kit.cli import main
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 os.environ["TQDM_DISABLE"] = "1"
+os.environ.setdefault("CRISISKIT_CACHE", str(Path(__file__).parents[1] / ".test_cache"))
+
+
+@pytest.fixture
+def extra():
+    """Import an optional package. Without it the test skips, except in CI, where it fails."""
+    return import_module if os.environ.get("CI") else pytest.importorskip
 
 
 @pytest.fixture

@@ -1,5 +1,5 @@
 import pytest
-from browser import WAIT, chromium, drag, run_all_cells, serving
+from browser import WAIT, chromium, drag, faults, run_all_cells, serving, slides
 from playwright.sync_api import expect
 
 
@@ -28,3 +28,24 @@ def test_the_lab_opens_on_the_first_lesson_and_sliders_change_the_multiplier(tmp
         page.screenshot(path=tmp_path / "refused.png")
         panel.get_by_role("button", name="Reset").click()
         expect(alert).to_have_count(0, timeout=WAIT)
+
+
+@pytest.mark.slow
+def test_a_deck_pages_to_its_end_offline_with_live_sliders(tmp_path):
+    with chromium() as page, serving(tmp_path, "present", "1") as (at, key):
+        asked, moved, equations = [], 0, 0
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto(at + key, timeout=WAIT)
+        for number in slides(page):
+            assert faults(page) == [], number
+            equations += page.locator("[data-shown] mjx-container").count()
+            if (sliders := page.locator("[data-shown] .widget-slider")).count():
+                picture = page.locator("[data-shown] .widget-image")
+                before = picture.get_attribute("src")
+                drag(page, sliders.first, 0.37)
+                expect(picture).not_to_have_attribute("src", before, timeout=WAIT)
+                moved += 1
+        assert number > 15
+        assert moved >= 2
+        assert equations > 20
+        assert [url for url in asked if not url.startswith((at, "blob:", "data:"))] == []

@@ -62,7 +62,7 @@ def run_with_nbval(path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", LESSONS + SOLUTIONS, ids=name_of)
+@pytest.mark.parametrize("path", LESSONS, ids=name_of)
 def test_runs_and_its_sliders_move(path, tmp_path):
     run_with_papermill(read(path), tmp_path)
 

@@ -3,7 +3,13 @@ import pytest
 from kit import papers
 from kit.papers.scoreboard import Scoreboard, number, verdict
 
-FEWEST_ROWS = {"fiscal-stress": 10}
+FEWEST_ROWS = {
+    "fiscal-stress": 10,
+    "capital-buffer": 24,
+    "fiscal-multipliers": 45,
+    "household-leverage": 320,
+    "asset-purchases": 150,
+}
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from kit.cache import replacing
 
-FOLDERS = ("notebooks", "exercises")
+FOLDERS = ("notebooks", "exercises", "docs")  # The lessons link to the docs.
 
 
 def home() -> Path:
@@ -15,11 +15,11 @@ def home() -> Path:
 
 
 def copy_to(folder: Path) -> list[Path]:
-    """Copy each lesson and exercise that `folder` lacks, and return the new files."""
+    """Copy each lesson, exercise and page that `folder` lacks, and return the new files."""
     copied = []
     for part in FOLDERS:
         (folder / part).mkdir(parents=True, exist_ok=True)
-        for source in sorted((home() / part).glob("*.ipynb")):
+        for source in sorted((home() / part).glob("[!.]*.*")):
             target = folder / part / source.name
             if not os.path.lexists(target):
                 with replacing(target) as file:  # A torn copy must not pass for a student's work.

@@ -1,11 +1,12 @@
 """The papers. Each has a `command` module, with `run` and `prepare`, and a `claims` module."""
 
+from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 from kit.errors import UnknownNameError
-from kit.papers.scoreboard import Scoreboard
+from kit.papers.scoreboard import Claim, Scoreboard
 
 NAMES = (
     "fiscal-stress",
@@ -30,10 +31,22 @@ def run(paper: str, size: str = "class", /, **changes: Any) -> dict[str, Any]:
     return {"paper": paper, **_part(paper, "command", size).run(size, changes)}
 
 
-def replicate(paper: str | None = None, size: str = "class") -> Scoreboard:
-    """The scoreboard of one paper, or of all."""
-    papers = NAMES if paper is None else [paper]
-    return Scoreboard({name: list(_part(name, "claims", size).claims(size)) for name in papers})
+def replicate(
+    paper: str | None = None, size: str = "class", *, only: Sequence[str] = ()
+) -> Scoreboard:
+    """The scoreboard of one paper, or of all. `only` keeps some sources, such as ["Table 1"]."""
+    only = [only] if isinstance(only, str) else only
+    board = Scoreboard(
+        {name: _claims(name, size, only) for name in (NAMES if paper is None else [paper])}
+    )
+    return board.only(*only) if only else board
+
+
+def _claims(paper: str, size: str, only: Sequence[str]) -> list[Claim]:
+    """Where a paper's opening claims are all that is wanted, the slow ones are not computed."""
+    module = _part(paper, "claims", size)
+    quick = only and set(only) <= getattr(module, "OPENING_SOURCES", set())
+    return list(module.opening_claims(size) if quick else module.claims(size))
 
 
 def prepare(paper: str) -> None:

@@ -19,6 +19,7 @@ from kit.papers.fiscal_multipliers.recession import (
 )
 from kit.papers.scoreboard import Claim, number, statement
 
+OPENING_SOURCES = {"Section 3.1", "Figure 1", "Table 3", "Appendix B.2"}
 SCALE = "Steady-state output, which the paper does not state, sets the size of bank equity."
 CONSTRAINTS = (
     "Our borrowers are at their limit in normal times and mostly off it in the crisis, the "
@@ -45,11 +46,11 @@ COUNTERFACTUALS = {
 
 def claims(size: str) -> list[Claim]:
     with silenced(OffGridWarning):
-        parts = (_calibration(size), _policy_chains(), _recession(size), _variants(size))
+        parts = (opening_claims(size), _policy_chains(), _recession(size), _variants(size))
         return [claim for part in parts for claim in part]
 
 
-def _calibration(size: str) -> Iterator[Claim]:
+def opening_claims(size: str) -> Iterator[Claim]:
     solution, source = solve(size=size), "Section 3.1"
     rest = solution.rest
     yield number("Income tax rate, %", source, "21.18", 100 * solution.parameters["tau"])

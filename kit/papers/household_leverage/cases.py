@@ -17,7 +17,7 @@ SHARE, SMOOTH = Beta(0.5, 0.22), Beta(0.75, 0.1)
 STRUCTURAL = {"alpha": Normal(2.5, 1.0, above=1.0), "theta_p": SHARE, "theta_w": SHARE}
 TAYLOR = {
     "alpha_r": SMOOTH,
-    "alpha_pi": Normal(1.5, 0.35),
+    "alpha_pi": Normal(1.5, 0.35, above=1.0),  # Or a mode can sit on the edge of indeterminacy.
     "alpha_x": Normal(0.125, 0.075),
     "alpha_y": Normal(0.125, 0.075),
 }

@@ -14,6 +14,7 @@ from kit.papers.household_leverage.estimates import estimate, find_mode, solutio
 from kit.papers.household_leverage.identification import gmm_estimate, projections
 from kit.papers.scoreboard import Claim, number, published_table
 
+OPENING_SOURCES = {"Table 1"}
 HORIZONS = {
     "Table 8": None,
     "Table 9": 2,
@@ -31,7 +32,7 @@ UNSEEN = "This variant's extra series is not shipped, and the appendix omits som
 
 def claims(size: str) -> list[Claim]:
     with silenced(NotConvergedWarning):
-        parts = (_liquidity(), _variances(), _estimates(size), _states(size), _nation(size))
+        parts = (opening_claims(size), _variances(), _estimates(size), _states(size), _nation(size))
         return [claim for part in parts for claim in part]
 
 
@@ -39,7 +40,7 @@ def _rows(*sources: str) -> list[dict[str, str]]:
     return [row for row in published_table(__package__) if row["source"] in sources]
 
 
-def _liquidity() -> Iterator[Claim]:
+def opening_claims(size: str) -> Iterator[Claim]:
     for row in _rows("Table 1"):
         value = liquidity.table(alpha=row["column"])[row["row"]]
         yield number(

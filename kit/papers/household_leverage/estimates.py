@@ -98,9 +98,7 @@ def posterior(
 
 
 def _key(case: Case, *settings: Any) -> str:
-    code = cache.source_digest(
-        "estimation", "papers/household_leverage/cases.py", "papers/household_leverage/estimates.py"
-    )
+    code = cache.source_digest("estimation", "papers/household_leverage/estimates.py")
     target = posterior(case)
     fingerprint = round(target({name: prior.median for name, prior in case.priors.items()}), 4)
     return cache.digest(code, case.priors, fingerprint, settings)

@@ -1,0 +1,79 @@
+from typing import Any
+
+import numpy as np
+
+from kit.classroom.checking import expect_function, expect_value
+from kit.errors import OffGridWarning, silenced
+from kit.filters.particle.runs import Histories
+from kit.papers.fiscal_multipliers import filter_history, gain, policy_dates, without
+
+
+def _actual() -> Histories:
+    with silenced(OffGridWarning):
+        return filter_history().histories
+
+
+def _chain(random: np.random.Generator) -> tuple[Any, Any]:
+    return random.dirichlet(np.ones(3)), random.dirichlet(np.ones(3), 3)
+
+
+def _scaled(weights: Any) -> Any:
+    return weights / weights.sum()
+
+
+def exercise_1(answer: Any) -> None:
+    actual = _actual()
+
+    def worth(*tools: str) -> float:
+        return gain(actual, without(actual, *tools)).mean()
+
+    expect_value(
+        answer,
+        worth("injections", "guarantees"),
+        "Pass both tools to `without` in one call.",
+        {
+            "That takes all four tools away.": worth(),
+            "That adds two separate gains.": worth("injections") + worth("guarantees"),
+        },
+    )
+
+
+def exercise_2(answer: Any) -> None:
+    expect_function(
+        answer,
+        lambda belief, transition, fit: _scaled(np.einsum("i,ij,j->j", belief, transition, fit)),
+        lambda random: (*_chain(random), random.random(3)),
+        "Predict with the matrix, multiply by the fit, and rescale.",
+        {
+            "The matrix is transposed: its rows are yesterday.": lambda b, t, f: _scaled(t @ b * f),
+            "The chances must sum to one.": lambda b, t, f: b @ t * f,
+        },
+    )
+
+
+def exercise_3(answer: Any) -> None:
+    expect_function(
+        answer,
+        lambda filtered, transition, later: _scaled(filtered * transition.T[later]),
+        lambda random: (*_chain(random), random.integers(3)),
+        "By Bayes' rule, weigh each of today's states by its chance of leading to `later`.",
+        {
+            "You need the chances of going to `later`, not from it.": lambda f, t, later: _scaled(
+                f * t[later]
+            )
+        },
+    )
+
+
+def exercise_4(answer: Any) -> None:
+    actual, dates = _actual(), policy_dates()["injections"]
+
+    def cost(delay: int) -> float:
+        return gain(actual, actual.replay(injections=dates.shift(delay, fill_value=0))).mean()
+
+    expect_value(
+        answer,
+        cost(4),
+        "Shift the column, fill the gap with zeros, and pass it to `replay`.",
+        {"That moves them a year earlier.": cost(-4)},
+    )

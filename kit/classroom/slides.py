@@ -1,0 +1,55 @@
+"""A lesson as a deck. Voilà runs the notebook, and the template in jupyter/ pages through it."""
+
+import os
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from kit.classroom.course import home
+from kit.errors import StoredFileError, UnknownNameError
+
+
+def find_lesson(name: str) -> Path:
+    """A lesson by its number or name, or any notebook by its path."""
+    if Path(name).is_file():
+        import nbformat
+
+        try:
+            nbformat.read(name, as_version=4)
+        except Exception:  # nbformat raises whatever the damage leads it to.
+            raise StoredFileError(f"{name} is not a notebook.") from None
+        return Path(name)
+    lessons = {path.stem: path for path in sorted((home() / "notebooks").glob("*.ipynb"))}
+    wanted = name.removesuffix(".ipynb").replace("-", "_").lower().zfill(2)
+    for stem, path in lessons.items():
+        if wanted in (stem, *stem.split("_", 1)):
+            return path
+    raise UnknownNameError.among("lesson or notebook", name, lessons)
+
+
+def present(lesson: Path, *, browser: bool = True, port: int | None = None) -> None:
+    """Serve the deck until the user stops it."""
+    from voila.app import Voila
+
+    templates = str(Path(__file__).with_name("jupyter"))
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(
+        filter(None, [templates, os.environ.get("JUPYTER_PATH")])
+    )
+    os.environ["TQDM_DISABLE"] = "1"  # A finished bar would stay on its slide.
+    with TemporaryDirectory() as scratch:
+        if lesson.is_relative_to(
+            home() / "notebooks"
+        ):  # Whatever it writes stays out of the package.
+            lesson = Path(shutil.copy(lesson, scratch))
+        arguments = [
+            str(lesson.resolve()),
+            "--template=deck",
+            "--strip_sources=False",
+            "--show_tracebacks=True",
+            "--token",
+        ]
+        if not browser:
+            arguments.append("--no-browser")
+        if port is not None:
+            arguments.append(f"--port={port}")
+        Voila.launch_instance(arguments)

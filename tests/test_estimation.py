@@ -1,0 +1,114 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from small_models import linear_model
+
+import kit
+from kit.errors import NotConvergedWarning, StoredFileError, silenced
+from kit.estimation import (
+    Beta,
+    InverseGamma,
+    Normal,
+    Posterior,
+    Uniform,
+    local_projection,
+    metropolis,
+)
+
+COUNT, HEADS, SQUARES = 40, 9, 70.0
+
+
+def coin_and_variance(values):
+    p, v = values["p"], values["v"]
+    return (
+        HEADS * np.log(p)
+        + (COUNT - HEADS) * np.log1p(-p)
+        - COUNT / 2 * np.log(v)
+        - SQUARES / (2 * v)
+    )
+
+
+CONJUGATE = Posterior(coin_and_variance, {"p": Uniform(0, 1), "v": InverseGamma(2, 1)})
+
+
+def test_the_sampler_recovers_a_conjugate_posterior():
+    chains = metropolis(CONJUGATE, CONJUGATE.mode(), seed=0, draws=10_000)
+    exact = {
+        "p": stats.beta(1 + HEADS, 1 + COUNT - HEADS),
+        "v": stats.invgamma(2 + COUNT / 2, scale=1 + SQUARES / 2),
+    }
+    assert chains.converged
+    for name, truth in exact.items():
+        assert stats.kstest(chains.draws[name], truth.cdf).statistic < 0.025
+
+
+def test_an_interrupted_chain_resumes_to_the_same_draws(tmp_path):
+    calls = iter(range(10**6))
+
+    def interrupted_once(values):
+        if next(calls) == 4500:
+            raise KeyboardInterrupt
+        return coin_and_variance(values)
+
+    mode, options = CONJUGATE.mode(), {"seed": 3, "draws": 2000, "file": tmp_path / "chain.npz"}
+    fragile = Posterior(interrupted_once, CONJUGATE.priors)
+    with pytest.raises(KeyboardInterrupt):
+        metropolis(fragile, mode, **options)
+    resumed, unbroken = (
+        metropolis(fragile, mode, **options),
+        metropolis(CONJUGATE, mode, seed=3, draws=2000),
+    )
+    pd.testing.assert_frame_equal(resumed.draws, unbroken.draws, check_exact=True)
+    assert next(calls) < 9000  # It did not start over.
+    with pytest.raises(StoredFileError, match="other seed"):
+        metropolis(CONJUGATE, mode, **options | {"seed": 4})
+    with pytest.raises(StoredFileError, match="other data"):
+        metropolis(Posterior(lambda values: 0.0, CONJUGATE.priors), mode, **options)
+
+
+def test_a_draw_with_no_stable_solution_is_refused_and_counted():
+    data = kit.KalmanFilter(kit.solve_linear(linear_model(), rho=0.95).simulate(6, seed=0)[["z"]])
+    target = Posterior(
+        lambda values: data.log_likelihood(kit.solve_linear(linear_model(), **values)),
+        {"rho": Normal(0.9, 0.2)},
+    )
+    with silenced(NotConvergedWarning):
+        chains = metropolis(target, target.mode(), seed=0, draws=500, chains=2)
+    assert chains.unsolvable > 50
+    assert 0.9 < chains.draws["rho"].max() < 1
+
+
+def test_chains_that_have_not_converged_say_so():
+    ridge = Posterior(
+        lambda v: -1e4 * (v["b"] - v["a"] ** 2) ** 2, {"a": Normal(0, 1), "b": Normal(0, 3)}
+    )
+    with pytest.warns(NotConvergedWarning, match="NOT converged"):
+        assert not metropolis(ridge, ridge.mode(), seed=0, draws=500).converged
+
+
+@given(
+    st.sampled_from(
+        [Beta(0.7, 0.1), InverseGamma(2, 3), Normal(1, 2), Normal(2.5, 1, above=1), Uniform(1, 10)]
+    ),
+    st.floats(0.01, 0.99),
+)
+def test_priors_agree_with_scipy_and_map_to_the_line_and_back(prior, share):
+    x = prior.distribution.ppf(share)
+    assert prior.log_density(x) == pytest.approx(prior.distribution.logpdf(x))
+    assert prior.from_line(prior.to_line(x))[0] == pytest.approx(x)
+
+
+def test_a_local_projection_recovers_an_impulse_response():
+    news = np.random.default_rng(0).normal(size=(2, 20_000))
+    data = pd.DataFrame(
+        {
+            "x": news[0].cumsum(),
+            "y": np.convolve(news[0], 0.6 ** np.arange(50))[:20_000] + 0.1 * news[1],
+        }
+    )
+    np.testing.assert_allclose(
+        local_projection(data, "y", "x")["effect"], 0.6 ** np.arange(6), atol=0.03
+    )

@@ -1,0 +1,73 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from kit import cache
+from kit.errors import OffGridWarning, silenced
+from kit.papers.fiscal_multipliers import (
+    TOOLS,
+    by_start_date,
+    filter_history,
+    method,
+    multiplier,
+    solve,
+    without,
+)
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize("variant", ["baseline", "transfers to everyone", "inflation weight 2"])
+def test_the_savers_budget_holds_with_all_tools_on_in_a_crisis(variant):
+    shocks = dict.fromkeys(TOOLS, (1, 1)) | {"crisis": [0, 1, 1, 1], "eps_a": -0.01}
+    path = solve(variant).impulse_response(shocks, start={"lev": 0.7}, levels=True)
+    assert min(path["Fd"].max(), path["sk"].max(), path["sd"].max()) > 0
+    assert path["walras_gap"].abs().max() < 1e-8
+
+
+def test_the_command_reports_accuracy_in_crises_too(command):
+    result = command("run", "fiscal-multipliers")
+    assert result["walras_gap"] < 1e-8
+    assert result["mean_log10_error"] < -3
+    assert result["mean_log10_error"] < result["mean_log10_error_in_crises"] < -2
+
+
+def test_the_paper_size_has_the_papers_nodes():
+    axes = [axis.points for axis in method("paper").grid.values()]
+    assert 2**5 * np.prod([n if np.isscalar(n) else len(n) for n in axes]) >= 466_560
+
+
+def test_with_no_tool_active_the_counterfactual_is_the_baseline():
+    with silenced(OffGridWarning):
+        actual = filter_history().histories
+    pd.testing.assert_frame_equal(
+        without(actual)["C"][:"2007"], actual["C"][:"2007"], check_exact=True
+    )
+    assert not without(actual)["C"].equals(actual["C"])
+
+
+def test_a_multiplier_is_the_ratio_of_two_impulse_responses():
+    solution, crisis = solve(), {"crisis": [1] * 5}
+    on, off = (
+        solution.impulse_response(crisis | {"transfers": [k]}, 21, levels=True) for k in (1, 0)
+    )
+    extra_gdp = solution.rest["Q"] ** np.arange(21) @ (on["GDP"] - off["GDP"])
+    assert multiplier(solution, "transfers", crisis) == pytest.approx(
+        extra_gdp / (0.016 * solution.steady_state["GDP"])
+    )
+
+
+def test_the_likeliest_imposed_start_is_the_one_the_free_filter_finds():
+    with silenced(OffGridWarning):
+        chances, crisis = by_start_date()["chance, %"], filter_history().histories.median["crisis"]
+    assert chances.idxmax() == str(crisis.idxmax())
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"), [("phi_T=0", "explosive"), ("output=0.001", "SteadyStateError")]
+)
+def test_a_calibration_with_no_solution_is_named_and_stores_nothing(
+    setting, words, refusal, monkeypatch
+):
+    monkeypatch.setattr(cache, "keep", None)
+    assert words in refusal("run", "fiscal-multipliers", "--set", setting)

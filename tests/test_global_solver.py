@@ -1,0 +1,138 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from small_models import CAPITAL, growth, growth_method, growth_solution
+from sympy import log
+
+import kit
+from kit import errors
+
+LOG_UTILITY = {"gamma": 1, "delta": 1, "phi": 0}
+
+
+def closed_form_economy(shock, alpha=0.33, beta=0.96):
+    k = (alpha * beta) ** (1 / (1 - alpha)) * np.geomspace(0.7, 1.4, 400)
+    method = kit.Method("i", {"k": k, "z": shock}, tolerance=1e-9)
+    return kit.solve_global(growth, method, store=False, alpha=alpha, beta=beta, **LOG_UTILITY)
+
+
+@given(st.floats(0.2, 0.5), st.floats(0.8, 0.99))
+def test_the_closed_form_saving_rate(alpha, beta):
+    path = closed_form_economy(kit.Rouwenhorst(5), alpha, beta).simulate(200, seed=0, levels=True)
+    np.testing.assert_allclose(path["i"] / path["y"], alpha * beta, rtol=1e-5)
+
+
+def test_the_closed_form_with_quadrature_and_its_generalised_response():
+    solution = closed_form_economy(kit.Quadrature(9))
+    path = solution.impulse_response({"eps": 0.02}, 10, levels=True)
+    np.testing.assert_allclose(path["i"] / path["y"], 0.33 * 0.96, rtol=1e-4)
+    t = np.arange(1, 11)
+    exact = 100 * np.expm1(0.01 * (0.9**t - 0.33**t) / (0.9 - 0.33))
+    np.testing.assert_allclose(
+        solution.generalised_response({"eps": 0.01}, 10, seed=0)["y"], exact, rtol=0.01
+    )
+
+
+def test_the_closed_form_value_function():
+    model = growth.copy()
+    model.report("utility", log(model["c"]), "utility", "level")
+    method = closed_form_economy(kit.Rouwenhorst(5))._economy.method
+    solution = kit.solve_global(model, method, **LOG_UTILITY)
+    values = solution.value("utility", 0.96, {"k": solution.rest["k"] * np.array([1, 1.1])})
+    assert values.iloc[0] == pytest.approx(np.log(solution.rest["c"]), abs=1e-4)
+    assert values.diff().iloc[1] == pytest.approx(
+        0.04 * 0.33 / (1 - 0.33 * 0.96) * np.log(1.1), rel=1e-3
+    )
+
+
+def test_it_agrees_with_dolo_where_the_floor_binds_and_where_it_does_not():
+    dolo = json.loads((Path(__file__).parent / "data/growth_dolo.json").read_text())
+    solution = kit.solve_global(growth, growth_method(500))
+    ours = solution.at(k=dolo["k"], z=dolo["z"])
+    np.testing.assert_allclose(ours["i"], dolo["i"], atol=1e-5)
+    assert 0.2 < (ours["mu"] > 1e-9).mean() < 0.8
+
+
+@given(st.integers(0, 2**32))
+def test_the_constraint_is_complementary(seed):
+    with errors.silenced(errors.OffGridWarning):
+        path = growth_solution().simulate(300, seed=seed, levels=True)
+    slack = path["i"] - 0.975 * 0.1 * CAPITAL
+    np.testing.assert_allclose(np.minimum(slack, path["mu"]), 0, atol=1e-8)
+
+
+def test_rouwenhorst_keeps_the_variance_and_persistence():
+    z = kit.solve_global(growth, growth_method()).simulate(200_000, seed=0, levels=True)["z"]
+    assert z.std() == pytest.approx(0.013 / np.sqrt(1 - 0.81), rel=0.02)
+    assert z.autocorr() == pytest.approx(0.9, abs=0.005)
+
+
+def test_errors_fall_with_a_finer_grid():
+    coarse, fine = (
+        kit.solve_global(growth, growth_method(points, tolerance=1e-9)).errors(seed=0).mean().item()
+        for points in (10, 100)
+    )
+    assert fine < coarse - 1
+
+
+def test_the_route_does_not_change_a_unique_solution():
+    plain = growth_method(tolerance=1e-9, acceleration=0)
+    routes = [
+        replace(plain, damping=0.5),
+        replace(plain, acceleration=8, coarse=[growth_method(20).grid]),
+    ]
+    for route in routes:
+        pd.testing.assert_series_equal(
+            kit.solve_global(growth, route).rest, kit.solve_global(growth, plain).rest, atol=1e-6
+        )
+
+
+def test_event_windows_line_up_on_fresh_events():
+    table = pd.DataFrame({"t": np.arange(40.0)})
+    windows = kit.event_windows(table, table["t"].isin([1, 10, 11, 20, 39]), before=2, after=3)
+    assert windows.episodes == 2
+    assert windows.median["t"].tolist() == [13, 14, 15, 16, 17, 18]
+
+
+def test_no_convergence_says_where():
+    with pytest.raises(errors.ConvergenceError, match=r"moves most at .*k"):
+        kit.solve_global(growth, growth_method(most_iterations=3))
+
+
+def test_a_nan_is_named():
+    with pytest.raises(errors.NotANumberError, match="NaN"):
+        kit.solve_global(
+            growth, kit.Method("i", {"k": np.linspace(-1, 5, 20), "z": kit.Rouwenhorst(3)})
+        )
+
+
+def test_leaving_the_grid_is_reported():
+    with pytest.warns(errors.OffGridWarning, match="% of 20 quarters"):
+        growth_solution().impulse_response({}, start={"k": 1.5 * CAPITAL})
+
+
+def test_a_grid_too_large_for_memory_is_refused():
+    from kit.papers.fiscal_multipliers import model
+
+    grid = dict.fromkeys(["lev", "B", "Bg", "sk", "sd"], np.linspace(0.1, 1, 200))
+    with pytest.raises(errors.TooLargeError, match="GB"):
+        kit.solve_global(model, kit.Method("Cb Cs Pi Qb ph Qd", grid | {"a": kit.Quadrature(5)}))
+
+
+@pytest.mark.parametrize(
+    ("unknowns", "grid", "words"),
+    [
+        ("i", {"z": kit.Rouwenhorst(3)}, "k"),
+        ("i", {"k": [3, 2, 4], "z": kit.Rouwenhorst(3)}, "ris|increas"),
+        ("invest", {"k": [3, 4], "z": kit.Rouwenhorst(3)}, "invest"),
+    ],
+)
+def test_a_bad_method_names_its_fault(unknowns, grid, words):
+    with pytest.raises(errors.KitError, match=words):
+        kit.solve_global(growth, kit.Method(unknowns, grid))
