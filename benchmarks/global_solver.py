@@ -1,5 +1,9 @@
 """The global solver beside dolo: 500 x 7 nodes, linear interpolation, tolerance 1e-6."""
 
+import json
+import sys
+from pathlib import Path
+
 import numpy as np
 import peers
 from timing import median_seconds
@@ -35,7 +39,24 @@ def ask_dolo(solution: object) -> dict:
     )
 
 
-if __name__ == "__main__":
+def write_reference(path: str) -> None:
+    """Some of dolo's answers, for the tests."""
+    solution = solve(500)
+    z, k = np.meshgrid(solution.grid["z"], np.linspace(*DOMAIN, 500), indexing="ij")
+    answers = {
+        "z": z,
+        "k": k,
+        "i": np.array(ask_dolo(solution)["improved_time_iteration"]["investment"]),
+    }
+    Path(path).write_text(
+        json.dumps({name: x[:, 50:450:25].ravel().round(9).tolist() for name, x in answers.items()})
+        + "\n"
+    )
+
+
+if __name__ == "__main__" and sys.argv[1:2] == ["--reference"]:
+    write_reference(sys.argv[2])
+elif __name__ == "__main__":
     solution, truth = solve(500), investment(solve(20_000, 1e-10))
     ours = median_seconds(lambda _: solve(500), 21)
     print(

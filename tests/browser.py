@@ -61,11 +61,10 @@ def run_all_cells(page):
     expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=WAIT)
 
 
-def slides(page):
+def slides(page, explorers):
     """Show each slide of a deck in turn, from the first, and give its number."""
     expect(page.locator("[data-shown]").first).to_be_visible(timeout=WAIT)
-    widgets = page.locator("section:has(.widget-image)")
-    expect(widgets).to_have_count(page.content().count('widget-view+json": {'), timeout=WAIT)
+    expect(page.locator(".widget-image")).to_have_count(explorers, timeout=60_000)
     page.wait_for_load_state("networkidle")
     while True:
         page.wait_for_timeout(100)

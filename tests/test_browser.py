@@ -1,6 +1,27 @@
+import os
+from pathlib import Path
+
 import pytest
 from browser import WAIT, chromium, drag, faults, run_all_cells, serving, slides
 from playwright.sync_api import expect
+
+LESSONS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+# EVERY_LESSON=1 drives all fourteen, and leaves screenshots in pytest's temporary folder.
+EVERY = bool(os.environ.get("EVERY_LESSON"))
+
+
+def move_a_control(page, panel):
+    picture = panel.locator(".widget-image")
+    before, sliders = picture.get_attribute("src"), panel.locator(".widget-slider")
+    if sliders.count():
+        handle, track = (
+            sliders.first.locator(part).bounding_box() for part in (".noUi-handle", ".noUi-base")
+        )
+        drag(page, sliders.first, 0.25 if handle["x"] > track["x"] + 0.45 * track["width"] else 0.7)
+    else:
+        menu = panel.locator("select").first
+        menu.select_option(index=int(menu.evaluate("menu => menu.selectedIndex == 0")))
+    expect(picture).not_to_have_attribute("src", before, timeout=30_000)
 
 
 @pytest.mark.slow
@@ -31,21 +52,39 @@ def test_the_lab_opens_on_the_first_lesson_and_sliders_change_the_multiplier(tmp
 
 
 @pytest.mark.slow
-def test_a_deck_pages_to_its_end_offline_with_live_sliders(tmp_path):
-    with chromium() as page, serving(tmp_path, "present", "1") as (at, key):
-        asked, moved, equations = [], 0, 0
+@pytest.mark.parametrize("lesson", LESSONS if EVERY else LESSONS[1:2], ids=lambda path: path.stem)
+def test_a_deck_pages_to_its_end_offline_with_live_sliders(lesson, tmp_path):
+    with chromium() as page, serving(tmp_path, "present", lesson.stem[:2]) as (at, key):
+        asked, found, moved, equations = [], {}, 0, 0
         page.on("request", lambda request: asked.append(request.url))
         page.goto(at + key, timeout=WAIT)
-        for number in slides(page):
-            assert faults(page) == [], number
+        for number in slides(page, explorers=lesson.read_text().count("kit.explore(")):
             equations += page.locator("[data-shown] mjx-container").count()
-            if (sliders := page.locator("[data-shown] .widget-slider")).count():
-                picture = page.locator("[data-shown] .widget-image")
-                before = picture.get_attribute("src")
-                drag(page, sliders.first, 0.37)
-                expect(picture).not_to_have_attribute("src", before, timeout=WAIT)
+            for panel in page.locator("[data-shown]:has(.widget-image)").all():
+                move_a_control(page, panel)
                 moved += 1
-        assert number > 15
-        assert moved >= 2
-        assert equations > 20
+            found[number] = faults(page)
+            page.screenshot(path=tmp_path / f"slide{number:02}.png")
+        assert {number: each for number, each in found.items() if each} == {}
+        assert moved == lesson.read_text().count("kit.explore(")
+        assert number > 10
+        assert equations
         assert [url for url in asked if not url.startswith((at, "blob:", "data:"))] == []
+
+
+if EVERY:
+
+    @pytest.mark.slow
+    @pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
+    def test_a_lesson_runs_in_the_lab_and_its_sliders_move(lesson, tmp_path):
+        with chromium(900) as page, serving(tmp_path, "lab", str(tmp_path / "course")) as (at, key):
+            page.goto(f"{at}/lab/tree/notebooks/{lesson.name}{key}")
+            run_all_cells(page)
+            panels = page.locator(
+                ".jp-OutputArea-output:has(> .widget-vbox), .jp-OutputArea-output.widget-vbox"
+            )
+            expect(panels).to_have_count(lesson.read_text().count("kit.explore("))
+            for number, panel in enumerate(panels.all()):
+                panel.evaluate("panel => panel.scrollIntoView()")
+                move_a_control(page, panel)
+                page.screenshot(path=tmp_path / f"sliders{number}.png")

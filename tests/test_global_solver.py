@@ -52,6 +52,7 @@ def test_the_closed_form_value_function():
 
 
 def test_it_agrees_with_dolo_where_the_floor_binds_and_where_it_does_not():
+    # Made by `python benchmarks/global_solver.py --reference FILE`.
     dolo = json.loads((Path(__file__).parent / "data/growth_dolo.json").read_text())
     solution = kit.solve_global(growth, growth_method(500))
     ours = solution.at(k=dolo["k"], z=dolo["z"])
@@ -105,11 +106,16 @@ def test_no_convergence_says_where():
         kit.solve_global(growth, growth_method(most_iterations=3))
 
 
-def test_a_nan_is_named():
-    with pytest.raises(errors.NotANumberError, match="NaN"):
+def test_nodes_with_no_root_are_named():
+    with pytest.raises(errors.ConvergenceError, match=r"no root at .* k = -"):
         kit.solve_global(
             growth, kit.Method("i", {"k": np.linspace(-1, 5, 20), "z": kit.Rouwenhorst(3)})
         )
+
+
+def test_a_nan_is_named():
+    with pytest.raises(errors.NotANumberError, match="NaN"):
+        growth_solution().at(k=-1)
 
 
 def test_leaving_the_grid_is_reported():

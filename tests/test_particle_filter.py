@@ -48,11 +48,13 @@ def test_the_likelihood_converges_to_the_kalman_filters(linear, data, proposal):
 
 
 def test_a_global_solution_of_a_linear_model_gives_the_same_likelihood(linear, data):
-    method = kit.Method(
-        "p",
-        {"x": np.linspace(-15, 15, 3), "z": kit.Quadrature(9, width=8), "u": kit.Quadrature(3, 6)},
+    model = linear_model().copy()
+    (x, p, u), w = model.symbols("x p u"), model.variable("w", "the shock, as a process", "level")
+    model.equation("w", w, u)
+    grid = {"x": np.linspace(-15, 15, 3), "z": kit.Quadrature(9, 8), "w": kit.Quadrature(3, 6)}
+    solution = kit.solve_global(
+        model.replace("x", x, 0.5 * x(-1) + 0.3 * p + w), kit.Method("p", grid)
     )
-    solution = kit.solve_global(linear_model(), method)
     filtered = kit.particle_filter(
         solution, data, seed=0, particles=20_000, errors=ERRORS, store=False
     )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from kit.errors import KitError, UnknownNameError, WrongAnswer, choose
+from kit.errors import KitError, OffGridWarning, UnknownNameError, WrongAnswer, choose, silenced
 from kit.language.model import Model
 from kit.solvers.nonlinear.storage import signature
 
@@ -18,7 +18,8 @@ def check(exercise: str, answer: Any) -> None:
     judge = _judge_of(exercise)
     if answer is None or answer is ...:
         raise WrongAnswer("There is no answer yet. Replace the placeholder with your own code.")
-    judge(answer)
+    with silenced(OffGridWarning):  # The student has met any that their own code gave.
+        judge(answer)
     print(f"Exercise {exercise}: correct.")
 
 

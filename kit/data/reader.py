@@ -1,5 +1,6 @@
 """One time series from a file as someone saved it."""
 
+import re
 from collections import Counter
 from os import PathLike
 from pathlib import Path
@@ -10,6 +11,8 @@ from kit.data.cells import Sheet, clean, read_bytes, sheets_of
 from kit.data.dates import looks_like_date, read_dates
 from kit.data.numerals import MISSING, looks_like_number, read_numbers
 from kit.errors import DataError
+
+_NEARLY_A_DATE = re.compile(r"[^:]{0,10}\d[-/.q]?\d[^:]{0,16}", re.IGNORECASE)
 
 
 def read_series(
@@ -116,7 +119,7 @@ class _Table:
                         "Is a comma both the separator and the decimal mark?"
                     )
             elif looks_like_number(_cell(row, place)) and (
-                first < line < last or any(map(str.isdigit, when))
+                first < line < last or _NEARLY_A_DATE.fullmatch(when)
             ):
                 raise DataError(f"line {line} has a value, but {when!r} is not a date.")
             elif first < line < last and row != self.heading and self._beside(row):

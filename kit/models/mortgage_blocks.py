@@ -31,10 +31,10 @@ def declare(m: Model) -> None:
     m.variable("paid", "what a unit of debt costs borrowers", tex="X")
     m.variable("Zb", "payoff of a mortgage", tex="Z^b")
     m.variable("Zd", "payoff of a deposit", tex="Z^d")
-    m.variable("lam", "multiplier on the loan-to-value limit", "level", tex=r"\lambda")
+    m.variable("lam", "LTV limit's multiplier", "level", tex=r"\lambda")
     m.variable("Eq", "bank equity", tex="E")
     m.variable("Phi", "value of a unit of bank equity")
-    m.variable("mu", "multiplier on the capital requirement", "level")
+    m.variable("mu", "capital rule's multiplier", "level")
     m.variable("a", "productivity", "log")
 
 

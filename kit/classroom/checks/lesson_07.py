@@ -3,14 +3,7 @@ from typing import Any
 import numpy as np
 
 from kit.classroom.checking import expect_function, expect_value
-from kit.errors import OffGridWarning, silenced
-from kit.filters.particle.runs import Histories
 from kit.papers.fiscal_multipliers import filter_history, gain, policy_dates, without
-
-
-def _actual() -> Histories:
-    with silenced(OffGridWarning):
-        return filter_history().histories
 
 
 def _chain(random: np.random.Generator) -> tuple[Any, Any]:
@@ -22,7 +15,7 @@ def _scaled(weights: Any) -> Any:
 
 
 def exercise_1(answer: Any) -> None:
-    actual = _actual()
+    actual = filter_history().histories
 
     def worth(*tools: str) -> float:
         return gain(actual, without(actual, *tools)).mean()
@@ -66,7 +59,7 @@ def exercise_3(answer: Any) -> None:
 
 
 def exercise_4(answer: Any) -> None:
-    actual, dates = _actual(), policy_dates()["injections"]
+    actual, dates = filter_history().histories, policy_dates()["injections"]
 
     def cost(delay: int) -> float:
         return gain(actual, actual.replay(injections=dates.shift(delay, fill_value=0))).mean()

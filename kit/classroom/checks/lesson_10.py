@@ -50,7 +50,7 @@ def exercise_3(answer: Any) -> None:
         lambda random: (*random.uniform(0.5, 3, 2), lambda x: -2 * x),
         "The density of log x is the density of x, times x. And a chance is at most 1.",
         {
-            "That would be right for steps in the parameter. The Jacobian is missing.": lambda *given: (
+            "That would be right for steps in the parameter. The Jacobian is missing.": lambda a, b, f: (
                 chance(a, b, f, power=0)
             )
         },

@@ -19,7 +19,7 @@ LIMIT = "With cheaper houses, our borrowers sit nearer their loan-to-value limit
 DEFINITION = (
     "The paper does not define this series. Ours is in kit/papers/asset_purchases/moments.py."
 )
-EFFECT = "The effect comes from moving the cliff, and so depends on which equilibrium each solve reaches."
+EFFECT = "Any effect comes from moving the cliff, and so depends on which equilibrium each solve reaches."
 CAUSES = {
     **dict.fromkeys(
         [

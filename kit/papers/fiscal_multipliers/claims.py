@@ -25,7 +25,7 @@ CONSTRAINTS = (
     "Our borrowers are at their limit in normal times and mostly off it in the crisis, the "
     "reverse of the paper's, and our banks fail in greater numbers."
 )
-DATING = "The gain turns on which tools are on when the crisis starts. " + CONSTRAINTS
+DATING = "The gain turns on whether banks go over a cliff as the crisis starts. " + CONSTRAINTS
 PEAKS = "Peaks come from single quarters near a cliff in the solution. " + CONSTRAINTS
 TABLE_3 = {
     "no policy": ["0.5990", "0.7228", "0.0199", "1.8557", "0.7013", "0.5069"],
@@ -226,7 +226,5 @@ def _variants(size: str) -> Iterator[Claim]:
         yield _gain(source, published, histories, variant)
         for tool, peak in zip(TOOLS, peaks, strict=True):
             if peak:
-                obtained = (
-                    multipliers(histories.select(slice(None, None, 5)), tool).median(axis=1).max()
-                )
+                obtained = multipliers(histories, tool).median(axis=1).max()
                 yield number(f"Peak multiplier of {tool}: {variant}", source, peak, obtained, PEAKS)

@@ -5,6 +5,7 @@ from functools import lru_cache
 import pandas as pd
 
 from kit.errors import OffGridWarning, silenced
+from kit.papers.fiscal_multipliers.economies import TOOLS
 from kit.solvers.events import event_windows
 from kit.solvers.nonlinear.solution import GlobalSolution
 from kit.solvers.tables import labelled
@@ -55,6 +56,12 @@ def crises_by_leverage(solution: GlobalSolution, tail: float = 0.2) -> dict[str,
 def tool_response(
     solution: GlobalSolution, tool: str, *, crisis: bool, periods: int = 16
 ) -> pd.DataFrame:
-    """The generalised response to one quarter of a tool, from rest, as a crisis starts or does not."""
-    common = {"crisis": [float(crisis)], tool: [0, 0]}
-    return solution.generalised_response({tool: [1, 0]}, periods, seed=0, draws=400, common=common)
+    """The generalised response to one quarter of a tool, as a crisis starts or does not.
+
+    It averages over calm quarters of the long run, since the resting point is at a cliff's edge.
+    """
+    path, common = _long_run(solution), {"crisis": [float(crisis)], tool: [0, 0]}
+    calm = path[path[["crisis", *TOOLS]].rolling(8).max().max(axis=1) == 0][::100]
+    return solution.generalised_response(
+        {tool: [1, 0]}, periods, seed=0, start=calm, draws=len(calm), common=common
+    )

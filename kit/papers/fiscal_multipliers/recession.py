@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import softmax
 
 from kit import data
-from kit.errors import choose
+from kit.errors import OffGridWarning, choose, silenced
 from kit.filters.particle.runs import Filtered, Histories, particle_filter
 from kit.papers.fiscal_multipliers.economies import TOOLS, solve
 from kit.papers.fiscal_multipliers.policies import SAMPLE, policy_dates
@@ -54,7 +54,8 @@ def by_start_date(size: str = "class") -> pd.DataFrame:
     parameters = solve(size=size).parameters
     # Starting a quarter later swaps one quarter of crisis for one of calm.
     later = np.log((1 - parameters["crisis_entry"]) / parameters["crisis_stay"])
-    runs = [filter_history(size=size, start=start) for start in STARTS]
+    with silenced(OffGridWarning):  # As in the free filter, which reports it.
+        runs = [filter_history(size=size, start=start) for start in STARTS]
     chances = softmax([run.log_likelihood + k * later for k, run in enumerate(runs)])
     gains = [gain(run.histories, without(run.histories)).mean() for run in runs]
     return pd.DataFrame(
