@@ -78,14 +78,15 @@ def slides(page, explorers):
 
 def faults(page):
     """What is wrong with the slide on the screen."""
-    stage, shown = page.locator("#rendered_cells"), page.locator("[data-shown]")
+    stage, shown = page.locator("#deck"), page.locator("[data-shown]")
     box, text = stage.bounding_box(), " ".join(shown.all_inner_texts())
     scale = box["width"] / stage.evaluate("stage => stage.offsetWidth")
+    prose = " ".join(page.locator("[data-shown]:not([data-show-code])").all_inner_texts())
     checks = {
         "overflows": box["y"] + box["height"] > 690
         or box["x"] + scale * stage.evaluate("stage => stage.scrollWidth") > 1280,
         "is too small to read": scale < 0.8,
-        "has an equation that is not typeset": "$" in text or shown.locator("mjx-merror").count(),
+        "has an equation that is not typeset": "$" in prose or shown.locator("mjx-merror").count(),
         "shows an error": "Traceback" in text or "VBox(" in text,
         "shows plumbing": "import " in text and "Panel" in text,
     }

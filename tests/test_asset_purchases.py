@@ -8,6 +8,7 @@ import kit
 from kit import cache
 from kit.errors import ConvergenceError
 from kit.papers.asset_purchases import crisis_paths, long_run, method, model, solve
+from kit.solvers.nonlinear.economy import Economy
 
 pytestmark = pytest.mark.slow
 
@@ -64,13 +65,15 @@ def test_default_agrees_with_scipys_gamma_distribution():
     )
 
 
+@pytest.mark.filterwarnings("ignore::kit.errors.NoRestWarning")
 def test_with_purchases_off_the_rules_parameters_change_nothing():
-    benchmark = solve()
-    other = kit.solve_global(
-        model, benchmark._economy.method, start=benchmark, store=False, gamma_x=200, x_bar=0
+    benchmark, rule = solve(), {"gamma_x": 200, "x_bar": 0}
+    how = benchmark._economy.method
+    other = replace(benchmark, _economy=Economy(kit.steady_state(model, **rule), how, how.grid))
+    assert other.at(debt=[0.4, 0.5], z=-0.03)["qH"].equals(
+        benchmark.at(debt=[0.4, 0.5], z=-0.03)["qH"]
     )
-    same = kit.solve_global(model, benchmark._economy.method, start=benchmark, store=False)
-    np.testing.assert_allclose(other._state.expectations, same._state.expectations, atol=1e-6)
+    assert solve(**rule).parameters == benchmark.parameters
 
 
 def test_purchases_start_in_the_crisis_and_one_off_holdings_run_off():

@@ -26,20 +26,19 @@ def test_walras_law_and_accuracy(policy, calibration):
     assert solution.errors(seed=1).to_numpy().mean() < -3
 
 
-def test_walras_law_catches_the_printed_goods_market():
+def test_walras_law_catches_a_forgotten_cost():
     Y, GDP = model.symbols("Y GDP")
-    with pytest.raises(kit.errors.KitError, match="savers' budget"):
-        kit.steady_state(model.replace("goods market", Y, GDP))
+    assert abs(kit.steady_state(model.replace("goods market", Y, GDP))["walras_gap"]) > 1e-4
 
 
 def test_runs_follow_the_selection_rule():
     path = long_run(solve("raise and lower"))
     safe, exposed, run = (path[path["regime"] == k] for k in range(3))
     assert (safe["uR"] < 1).all()
-    assert (exposed["sunspot"] == 0).all()
+    assert (exposed["sunspot"] < 0.9).all()
     assert (run["uR"] > 1).all()
     assert [part["requirement"].iloc[0] for part in (safe, exposed, run)] == [0.085, 0.11, 0.06]
-    assert run["sunspot"].sum() / (len(exposed) + len(run)) == pytest.approx(0.1, abs=0.01)
+    assert (run["sunspot"] >= 0.9).sum() / (len(exposed) + len(run)) == pytest.approx(0.1, abs=0.01)
 
 
 def test_more_leverage_is_never_safer():

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.mark.parametrize("variant", ["baseline", "transfers to everyone", "inflation weight 2"])
 def test_the_savers_budget_holds_with_all_tools_on_in_a_crisis(variant):
-    shocks = dict.fromkeys(TOOLS, (1, 1)) | {"crisis": [0, 1, 1, 1], "eps_a": -0.01}
+    shocks = dict.fromkeys(TOOLS, (1, 1)) | {"crisis": [1, 1, 1], "eps_a": -0.01}
     path = solve(variant).impulse_response(shocks, start={"lev": 0.7}, levels=True)
     assert min(path["Fd"].max(), path["sk"].max(), path["sd"].max()) > 0
     assert path["walras_gap"].abs().max() < 1e-8
@@ -64,7 +64,7 @@ def test_the_likeliest_imposed_start_is_the_one_the_free_filter_finds():
 
 
 @pytest.mark.parametrize(
-    ("setting", "words"), [("phi_T=0", "explosive"), ("output=0.001", "SteadyStateError")]
+    ("setting", "words"), [("phi_T=0", "explosive"), ("beta_b=0.999", "SteadyStateError")]
 )
 def test_a_calibration_with_no_solution_is_named_and_stores_nothing(
     setting, words, refusal, monkeypatch

@@ -93,8 +93,8 @@ def test_a_failed_solve_stores_nothing(folder):
 
 @pytest.mark.slow
 def test_killed_and_rival_processes_agree_on_one_thread_or_two(expected, tmp_path):
-    def start(program, threads, place=tmp_path):
-        settings = {"CRISISKIT_CACHE": str(place), "NUMBA_NUM_THREADS": str(threads)}
+    def start(program, threads):
+        settings = {"CRISISKIT_CACHE": str(tmp_path), "NUMBA_NUM_THREADS": str(threads)}
         return subprocess.Popen(
             [sys.executable, "-c", program],
             cwd=Path(__file__).parent,
@@ -105,11 +105,24 @@ def test_killed_and_rival_processes_agree_on_one_thread_or_two(expected, tmp_pat
     shutil.copytree(cache.folder("kernels"), tmp_path / "kernels")
     assert start(KILLED_WHILE_WRITING + PROGRAM, 2).wait() == 9
     assert list(tmp_path.glob("solution/*.npz")) == []
-    (tmp_path / "a file").write_text("so that no folder can be made under it")
-    rivals = [start(PROGRAM, 1), start(PROGRAM, 2), start(PROGRAM, 1, tmp_path / "a file")]
+    rivals = [start(PROGRAM, 1), start(PROGRAM, 2)]
     (answer,) = {rival.communicate()[0] for rival in rivals}
     assert answer.startswith(b"[")
     assert len(list(tmp_path.glob("solution/*.npz"))) == 1
+
+
+@pytest.mark.slow
+def test_kernels_compile_where_no_cache_folder_can_be_made(tmp_path):
+    (tmp_path / "a file").touch()
+    program = (
+        "import kit, pandas, small_models; solution = kit.solve_linear(small_models.linear_model())\n"
+        "print(kit.KalmanFilter(pandas.DataFrame({'z': [0.0]})).log_likelihood(solution))"
+    )
+    environment = os.environ | {"CRISISKIT_CACHE": str(tmp_path / "a file")}
+    answer = subprocess.check_output(
+        [sys.executable, "-c", program], cwd=Path(__file__).parent, env=environment
+    )
+    assert float(answer) == pytest.approx(-np.log(2 * np.pi / (1 - 0.8**2)) / 2)
 
 
 def test_a_handed_out_file_opens_with_its_own_model_only(tmp_path):

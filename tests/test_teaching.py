@@ -24,9 +24,10 @@ SOLUTION = Path(__file__).parents[1] / "solutions/00_start_here.ipynb"
 @pytest.mark.slow
 def test_nbgrader_releases_an_exercise_and_grades_right_and_wrong_work(tmp_path, extra):
     extra("nbgrader")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 
     def nbgrader(*arguments):
-        environment = os.environ | {"JUPYTER_CONFIG_DIR": str(tmp_path)}
+        environment = os.environ | {"JUPYTER_CONFIG_DIR": str(tmp_path), "PATH": path}
         subprocess.run(
             [sys.executable, "-m", "nbgrader", *arguments],
             cwd=tmp_path,

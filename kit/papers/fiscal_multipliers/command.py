@@ -13,8 +13,8 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
     solution = solve(size=size, **changes)
     table, path, errors = (
         moments(solution),
-        solution.simulate(5001, seed=0),
-        solution.errors(5000, seed=0),
+        solution.simulate(2001, seed=0),
+        solution.errors(2000, seed=0),
     )
     result = {
         "household_leverage": table["household leverage"],

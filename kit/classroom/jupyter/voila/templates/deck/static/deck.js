@@ -1,8 +1,9 @@
 // Pages through a notebook. A slide starts where the cell's metadata says, or where the last is full.
 (() => {
-  const FULL = 520; // The height of a full slide, at the width of a waiting block.
+  const FULL = 620; // The height of a full slide, at the width of a waiting block.
   const MARGIN = { x: 40, top: 24, bottom: 36 };
-  const stage = document.getElementById("rendered_cells");
+  const stage = document.querySelector("#rendered_cells > div");
+  stage.id = "deck";
 
   // A block is a paragraph of prose or a whole code cell. None is moved, which would break widgets.
   const blocks = [...stage.querySelectorAll("section[data-slide]")].flatMap((cell) => {
@@ -19,7 +20,7 @@
     let used = Infinity;
     for (const { element } of blocks) delete element.dataset.shown;
     for (const { element, opens } of blocks) {
-      if (opens) used = Infinity;
+      if (opens || isHeading(element)) used = Infinity;
       if (element.offsetHeight < 12) continue;
       const height = element.offsetHeight + 12;
       const alone = used < Infinity && slides.at(-1).every(isHeading);
@@ -28,7 +29,8 @@
         used = 0;
       }
       slides.at(-1).push(element);
-      used += height;
+      // A question ends its slide, so that the room can guess before it sees the answer.
+      used += element.querySelector("strong")?.textContent.match(/^Predict\.?$/) ? Infinity : height;
     }
     return slides;
   }
