@@ -68,7 +68,7 @@ def test_a_deck_pages_to_its_end_offline_with_live_sliders(lesson, tmp_path):
         assert {number: each for number, each in found.items() if each} == {}
         assert moved == lesson.read_text().count("kit.explore(")
         assert number > 10
-        assert equations
+        assert equations > 3
         assert [url for url in asked if not url.startswith((at, "blob:", "data:"))] == []
 
 

@@ -60,7 +60,7 @@ X_max = m.parameter("X_max", 0.9, "largest share of new mortgages bought", SHARE
 phi_I = m.parameter("phi_I", 0.96, "largest deposits over bank assets", SHARE, TEXT)
 sigma_rho = m.parameter("sigma_rho", 0.05, "spread of the penalty for bankruptcy", POSITIVE, TEXT)
 blended = m.parameter("bankruptcy", "two branches", "how bankruptcy is solved", source="Appendix A.3.1", choices=("two branches", "blended"))
-panic_from = m.parameter("panic_from", 0.5, "default rate from which a crash may come early", "[0, 0.5]", "our selection rule")
+calm_below = m.parameter("calm_below", 0.5, "largest default rate short of a crash", "(0, 0.5]", "our selection rule")
 # fmt: on
 
 L_bar = m.calibrated("L_bar", "hours of borrowers and bankers", POSITIVE, tex=r"\overline{L}")
@@ -105,13 +105,10 @@ risky = m.chain(
     [[1 - bad_year * (1 - stay), bad_year * (1 - stay)], [1 - bad_year * stay, bad_year * stay]], tex="r",
 )  # fmt: skip
 
-# The selection rule: the best outcome that is an equilibrium. Solvent banks still choose
-# bankruptcy with chance P. With `panic_from` below a half, crashes come before they must.
-early_crash = Min(Max((1 - ZA - panic_from) / (0.501 - panic_from), 0), 1)
-m.regime(
-    "solvent", {branch: 0}, where=ZA > 0.5, veto=1 - (1 - early_crash) * (1 - (1 - blended) * P)
-)
-m.regime("bailed out", {branch: 1}, where=ZA > 0.5, veto=early_crash)
+# The selection rule: the first of these for which a root is found. Solvent banks still choose
+# bankruptcy with chance P. A lower `calm_below` passes over the roots between calm and crash.
+m.regime("solvent", {branch: 0}, where=1 - calm_below < ZA, veto=(1 - blended) * P)
+m.regime("bailed out", {branch: 1}, where=1 - calm_below < ZA)
 m.regime("crash", {branch: 1}, where=ZA < 0.5)
 
 F, deduction, gamma_S = kappa / (1 - delta), tau * (1 - kappa), 1 - gamma_B - gamma_I

@@ -17,7 +17,8 @@ from kit.solvers.nonlinear.solve import solve_global
 
 # Dense where the cliff and the banks' insolvency lie. Paper size halves every step.
 DEBT = np.r_[0.22, 0.27, 0.32, 0.36, 0.39, np.linspace(0.41, 0.51, 11), 0.53, 0.56, 0.62]
-LEVERAGE = np.r_[0.84, 0.92, 1.0, 1.05, np.linspace(1.08, 1.18, 6), 1.21]
+# Without the lowest two points, rich bankers would never raise their spending.
+LEVERAGE = np.r_[0.3, 0.65, 0.84, 0.92, 1.0, 1.05, np.linspace(1.08, 1.18, 6), 1.21]
 HOLDINGS = np.array([0, 0.08, 0.3, 0.7])
 HALVINGS = {"class": 0, "paper": 1}
 RULE = ("x_bar", "gamma_x", "X_max")
@@ -68,7 +69,8 @@ def method(
         hurry={"Vs": 25},
         tolerance=3e-4,
         average_change=True,
-        most_iterations=1500,
+        may_flip=0.01,
+        most_iterations=3000,
         blur=1e-6,
     )
 

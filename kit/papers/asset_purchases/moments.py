@@ -5,11 +5,11 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from kit.errors import OffGridWarning, silenced
+from kit.errors import ConvergenceError, OffGridWarning, silenced
 from kit.papers.asset_purchases.economies import solve
 from kit.solvers.nonlinear.solution import GlobalSolution
 
-YEARS, BINDING = 20_000, 1e-6
+YEARS, BINDING, MOST_OFF_GRID = 20_000, 1e-6, 0.2
 LEVELS = {
     "output": "Y", "GDP": "GDP", "hours": "N", "consumption": "C", "borrowers' consumption": "Cb",
     "bankers' consumption": "Ci", "savers' consumption": "Cs", "house prices": "qH",
@@ -27,7 +27,15 @@ QUANTITIES = [*LEVELS, "productivity", "savers' bonds", "bailout size"]
 @lru_cache(maxsize=6)
 def _long_run(solution: GlobalSolution) -> pd.DataFrame:
     with silenced(OffGridWarning):
-        return solution.simulate(YEARS, seed=0, levels=True).rename_axis("year")
+        path = solution.simulate(YEARS, seed=0, levels=True).rename_axis("year")
+    if (share := path.attrs["off_grid"]) > MOST_OFF_GRID:
+        where = path.loc[path["off_grid"] == 1, ["debt", "l", "s"]].median()
+        raise ConvergenceError(
+            f"The economy runs off its grid in {share:.0%} of years, to about "
+            f"{', '.join(f'{name} = {x:.3g}' for name, x in where.items())}, so its moments "
+            "would mean nothing. Try parameters nearer the defaults."
+        )
+    return path
 
 
 def long_run(solution: GlobalSolution) -> pd.DataFrame:
