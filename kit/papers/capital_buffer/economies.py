@@ -30,13 +30,14 @@ POINTS = {"class": (13, 5, 7, 25), "paper": (25, 9, 13, 49)}
 def method(size: str = "class", **parameters: Any) -> Method:
     """Fear of runs keeps debt and leverage well below their deterministic steady state."""
     steady = steady_state(model, **parameters)
-    shift = steady["lev"] - steady_state(model)["lev"]
+    fearless = max(0, 1 - steady["p"] / 0.05) ** 2
+    shift = steady["lev"] - steady_state(model)["lev"] + 0.02 * fearless
 
     def grid(a: int, delta: int, debt: int, leverage: int, width: float = 4.5) -> dict[str, Any]:
         return {
             "a": Quadrature(a, width, refine=3),
             "delta": Quadrature(delta, 3.5, refine=3),
-            "B": np.linspace(0.55, 0.86, debt) * steady["B"],
+            "B": (np.linspace(0.55, 0.86, debt) + 0.22 * fearless) * steady["B"],
             "lev": Axis(np.linspace(0.76, 0.88, leverage) + shift, above=0),
         }
 

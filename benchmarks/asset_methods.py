@@ -1,4 +1,4 @@
-"""The asset-purchases model by the paper's route, beside the kit's.
+"""The asset-purchases model by the paper's route and by three others, beside the kit's.
 
 The paper takes opening bank wealth as a state, and iterates on the wealth that each choice leads
 to. Here the leverage axis stands for wealth, valued at the steady-state payoff. Both solutions'
@@ -55,6 +55,9 @@ if __name__ == "__main__":
     how = method(holdings=False)
     ours = kit.solve_global(exact, how)
     describe("the kit's route", ours)
+    describe("blended", kit.solve_global(exact, how, bankruptcy="blended"))
+    describe("no middle roots", kit.solve_global(exact, how, calm_below=0.15))
+    describe("smoothed", kit.solve_global(exact, replace(how, smoothing={"debt": 0.01})))
     economy = Economy(kit.steady_state(by_wealth), replace(how, most_iterations=800), how.grid)
     assert list(economy.plan.integrands) == list(ours._economy.plan.integrands)
     integrate = IteratedTransition(economy)
@@ -70,3 +73,4 @@ if __name__ == "__main__":
             ours._economy, replace(ours._state, expectations=state.expectations), "by wealth"
         ),
     )
+    describe("twice as fine", kit.solve_global(exact, method("paper", holdings=False)))
