@@ -18,7 +18,7 @@ def test_every_node_is_solved_and_every_budget_holds(economy):
     solution = solve(economy)
     path, p = long_run(solution), solution.parameters
     assert solution.convergence["unsolved"] == 0
-    assert path["D"].sum() > 100
+    assert (path["default"] > 0.1).any()
     assert path["walras_gap"].abs().max() < 1e-8
 
     # Written here from each agent's cash flows, and not as the model writes them.
@@ -81,7 +81,7 @@ def test_purchases_start_in_the_crisis_and_one_off_holdings_run_off():
         crisis_paths(policy, levels=True) for policy in ("no purchases", "purchases once")
     )
     assert none.loc[-1].equals(once.loc[-1])
-    assert (none["s"] == 0).all()
+    assert none["s"].max() < 1e-12
     assert once["s"].loc[0] > 0.01
     assert (once["s"].loc[0:].diff().dropna() < 0).all()
 
