@@ -32,13 +32,10 @@ def export(thing: Any, path: str | PathLike[str]) -> None:
         )
     if not path.parent.is_dir():
         raise ParameterError(f"There is no folder {path.parent} to write {path.name} in.")
-    written = (
-        _drawn(content, suffix)
-        if kind == "figure"
-        else _csv(content)
-        if suffix == ".csv"
-        else _latex(content)
-    )
+    if isinstance(content, Figure):
+        written = _drawn(content, suffix)
+    else:
+        written = _csv(content) if suffix == ".csv" else _latex(content)
     with replacing(path) as file:
         file.write(written)
 

@@ -37,9 +37,8 @@ def present(lesson: Path, *, browser: bool = True, port: int | None = None) -> N
     )
     os.environ["TQDM_DISABLE"] = "1"  # A finished bar would stay on its slide.
     with TemporaryDirectory() as scratch:
-        if lesson.is_relative_to(
-            home() / "notebooks"
-        ):  # Whatever it writes stays out of the package.
+        # Whatever a shipped lesson writes stays out of the package.
+        if lesson.is_relative_to(home() / "notebooks"):
             lesson = Path(shutil.copy(lesson, scratch))
         arguments = [
             str(lesson.resolve()),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from kit.errors import UnknownNameError
+from kit.errors import choose
 
 _FISCAL = "Faria-e-Castro, Fiscal Multipliers and Financial Crises (October 2021)"
 _BUFFER = (
@@ -91,9 +91,7 @@ _SOURCES = {
 
 def load(name: str) -> pd.DataFrame:
     """A shipped table, by quarter or by (state, year). `attrs` holds its credit and units."""
-    if name not in _SOURCES:
-        raise UnknownNameError.among("shipped table", name, _SOURCES)
-    source = _SOURCES[name]
+    source = choose("shipped table", name, _SOURCES)
     with (files("kit.data") / "figures" / f"{name}.csv").open(encoding="utf-8") as file:
         table = pd.read_csv(file)
     if "quarter" in table:

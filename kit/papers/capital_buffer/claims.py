@@ -125,13 +125,14 @@ def _recession(calibration: str, size: str) -> Iterator[Claim]:
         "The gain hangs on whether the buffer keeps banks out of the run region, and so on the "
         "readings of the run cost and of the funding shock's timing."
     )
-    for policy, published in [("raise", "28.8"), ("raise and lower", "29.4")]:
-        replayed = actual.replay(solve(policy, calibration, size))
+    gains = {"raise": "28.8", "raise and lower": "29.4"}
+    replayed = {policy: actual.replay(solve(policy, calibration, size)) for policy in gains}
+    for policy, published in gains.items():
         yield number(
             f"Consumption gained in 2007-2010, %: {policy}", source, published,
-            gain(actual, replayed).mean(), reading, calibration=calibration,
+            gain(actual, replayed[policy]).mean(), reading, calibration=calibration,
         )  # fmt: skip
-    regime = actual.replay(solve("raise", calibration, size))["regime"].loc["2007":"2010"]
+    regime = replayed["raise"]["regime"].loc["2007":"2010"]
     for claim, level, note in [
         ("With the buffer there is no run", 2, reading),
         (

@@ -176,21 +176,22 @@ def _recession(size: str) -> Iterator[Claim]:
         DATING,
     )
 
-    def calm(tool: str) -> float:
-        return float(np.median(multipliers(actual, tool).loc[:"2006"]))
-
+    calm = {
+        tool: np.median(multipliers(actual, tool).loc[:"2006"])
+        for tool in ("purchases", "transfers")
+    }
     yield statement(
         "The purchases multiplier is normally under 0.6",
         "Section 5.4",
-        calm("purchases") < 0.6,
-        f"{calm('purchases'):.2f}",
+        calm["purchases"] < 0.6,
+        f"{calm['purchases']:.2f}",
         CONSTRAINTS,
     )
     yield statement(
         "The transfer multiplier is normally near zero (under 0.1)",
         "Section 5.4",
-        calm("transfers") < 0.1,
-        f"{calm('transfers'):.2f}",
+        calm["transfers"] < 0.1,
+        f"{calm['transfers']:.2f}",
         CONSTRAINTS,
     )
     onset = ex_ante_multipliers(actual, "injections").loc[dates[0]].median()

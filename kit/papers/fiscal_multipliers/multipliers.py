@@ -23,13 +23,12 @@ FIRST, LAST = "2005Q1", "2013Q4"
 
 def _ratio(solution: GlobalSolution, tool: str, states: Array, history: Array) -> Array:
     """For each path, the tool on in its first quarter against the tool off."""
-    column = list(solution._economy.drivers).index(
-        choose("tool", tool, dict(zip(TOOLS, TOOLS, strict=True)))
-    )
+    drivers = list(solution._economy.drivers)
+    column = choose("tool", tool, {name: drivers.index(name) for name in TOOLS})
+    outlay = "guarantee_value" if tool == "guarantees" else "outlay"
     discount, totals, history = solution.rest["Q"] ** np.arange(QUARTERS), [], history.copy()
     for setting in (1, 0):
         history[:, 0, column] = setting
-        outlay = "guarantee_value" if tool == "guarantees" else "outlay"
         totals.append(discount @ solution._advance(states, history, ["GDP", outlay]))
     extra_gdp, extra_outlay = (totals[0] - totals[1]).T
     return extra_gdp / extra_outlay
