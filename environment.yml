@@ -9,7 +9,7 @@ dependencies:
   - jupyterlab>=4.4
   - matplotlib>=3.10
   - nbformat>=5.10
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
@@ -18,10 +18,10 @@ dependencies:
   - psutil>=6
   - scipy>=1.14
   - statsmodels>=0.14.4
-  - sympy>=1.13
+  - sympy>=1.13,<1.15
   - threadpoolctl>=3.5
   - tqdm>=4.66
-  - voila>=0.5.8
+  - voila>=0.5.8,<0.6
   - pip
   - pip:
       - --editable .[test]

@@ -1,11 +1,13 @@
-"""The user's cache folder, and files that are written whole or not at all."""
+"""The user's cache folder, kept within its limit, and files that are written whole or not at all."""
 
 import hashlib
 import json
 import os
+import re
 import secrets
+import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import IO, Any
@@ -13,9 +15,13 @@ from typing import IO, Any
 import numpy as np
 import platformdirs
 
-from kit.errors import CacheWarning, StoredFileError
+from kit.errors import CacheWarning, NotSavedError, StoredFileError, require
 
-FORMAT = 1
+FORMAT = 2
+USUAL_LIMIT = 2.0  # Gigabytes.
+KINDS = ("kernels", "solution", "filter", "mode", "chain", "download")
+# The folder may be one that the user keeps other things in, so only these are ever deleted.
+_OURS = re.compile(r"[0-9a-f]{16,24}(\.npz)?|\.[0-9a-f]{8}\.partial")
 Contents = tuple[dict[str, Any], dict[str, np.ndarray]]
 
 
@@ -38,7 +44,7 @@ def source_digest(*packages: str) -> str:
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """Write beside `path`, and take its place only once all is written."""
-    partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
+    partial = path.with_name(f".{secrets.token_hex(4)}.partial")
     try:
         with partial.open("wb") as file:
             yield file
@@ -49,12 +55,32 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
 
 def write(path: Path, kind: str, about: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
     """A NumPy archive with a JSON description. It holds no pickle, and zip checks its bytes."""
-    text = json.dumps({"kind": kind, "format": FORMAT, **about})
+    text = json.dumps({"kind": kind, "format": FORMAT, **about}, default=_plain)
     with replacing(path) as file:
         np.savez(file, about=np.frombuffer(text.encode(), np.uint8), **arrays)
 
 
-def read(path: Path, kind: str) -> Contents:
+def _plain(value: Any) -> Any:
+    """For NumPy's numbers, and mappings that are not dicts."""
+    return dict(value) if isinstance(value, Mapping) else np.asarray(value, dtype=float).tolist()
+
+
+def as_path(path: str | os.PathLike[str]) -> Path:
+    return Path(require(path, str | os.PathLike, "a file's path")).expanduser()
+
+
+def save(path: str | os.PathLike[str], kind: str, *contents: Mapping[str, Any]) -> None:
+    """`write`, to a place that the user chose."""
+    try:
+        write(as_path(path), kind, *contents)
+    except OSError as error:
+        raise NotSavedError(
+            error.errno, f"{path} could not be written: {error.strerror}."
+        ) from None
+
+
+def read(path: str | os.PathLike[str], kind: str) -> Contents:
+    path = as_path(path)
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             arrays = dict(archive)
@@ -74,9 +100,10 @@ def read(path: Path, kind: str) -> Contents:
 def recall(kind: str, key: str) -> Contents | None:
     """What `keep` stored under this key, if it is there and whole."""
     try:
-        about, arrays = read(folder(kind, f"{key}.npz"), kind)
+        about, arrays = read(path := folder(kind, f"{key}.npz"), kind)
     except StoredFileError:
         return None
+    touch(path)
     return (about, arrays) if about.get("key") == key else None
 
 
@@ -86,6 +113,41 @@ def keep(kind: str, key: str, about: Mapping[str, Any], arrays: Mapping[str, Any
         write(folder(kind, f"{key}.npz"), kind, {**about, "key": key}, arrays)
     except OSError as error:
         warn_not_kept(kind, error)
+    prune()
+
+
+def touch(path: Path) -> None:
+    """Mark an entry as just used, so that `prune` takes it last."""
+    with suppress(OSError):
+        os.utime(path)
+
+
+def prune() -> None:
+    """Delete what was used longest ago, until the cache is within CRISISKIT_CACHE_GB."""
+    entries = []
+    for path in (path for kind in KINDS for path in folder(kind).glob("*")):
+        with suppress(OSError):  # Another process may be pruning too.
+            if _OURS.fullmatch(path.name):
+                files = path.rglob("*") if path.is_dir() else [path]
+                entries.append((path.stat().st_mtime, sum(f.stat().st_size for f in files), path))
+    excess = sum(size for _, size, _ in entries) - 1e9 * _limit()
+    for _, size, path in sorted(entries):
+        if excess <= 0:
+            return
+        with suppress(OSError):
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+            excess -= size
+
+
+def _limit() -> float:
+    given = os.environ.get("CRISISKIT_CACHE_GB") or USUAL_LIMIT
+    with suppress(ValueError):
+        if float(given) >= 0:
+            return float(given)
+    CacheWarning(
+        f"CRISISKIT_CACHE_GB should be a number of gigabytes, not {given!r}. Using {USUAL_LIMIT:g}."
+    ).issue(once=True)
+    return USUAL_LIMIT
 
 
 def warn_not_kept(kind: str, error: OSError) -> None:

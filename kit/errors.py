@@ -1,11 +1,15 @@
 """Every way the kit refuses to go on. Each message names the cause and what to try."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
-from typing import TypeVar
+from types import UnionType
+from typing import Any, TypeVar
 
 T = TypeVar("T")
+_shown: dict[Any, Any] = {}
 
 
 class KitError(Exception):
@@ -34,6 +38,10 @@ class UnknownNameError(KitError):
 
 class ParameterError(KitError):
     """A value that is not a number, or lies outside its range."""
+
+
+class WrongTypeError(ParameterError, TypeError):
+    """An argument of the wrong kind, such as a model where its solution belongs."""
 
 
 class ModelError(KitError):
@@ -92,6 +100,13 @@ class StoredFileError(KitError):
     """A saved file that is damaged, too new, or made for another model."""
 
 
+class NotSavedError(StoredFileError, OSError):
+    """A file could not be written where the user asked."""
+
+    def __str__(self) -> str:
+        return str(self.strerror)
+
+
 class CollapsedSwarmError(KitError):
     """No particle, or almost none, can explain an observation."""
 
@@ -111,9 +126,10 @@ class DownloadError(KitError):
 class KitWarning(UserWarning):
     """Base of the kit's warnings: the result stands, with a reservation."""
 
-    def issue(self) -> None:
+    def issue(self, *, once: bool = False) -> None:
+        """`once` is for a warning that a sampler or a slider would otherwise repeat."""
         # The cause lies in the model, so a file and line would only mislead.
-        warnings.warn_explicit(self, type(self), "crisiskit", 0)
+        warnings.warn_explicit(self, type(self), "crisiskit", 0, registry=_shown if once else None)
 
 
 class OffGridWarning(KitWarning):
@@ -126,6 +142,22 @@ class NoRestWarning(KitWarning):
 
 class NotConvergedWarning(KitWarning):
     """A sampler's chains disagree, or hold too few effective draws."""
+
+
+class ApproximationWarning(KitWarning):
+    """The method leaves out a kink, constraint, chain or regime that the model declares."""
+
+
+class DegeneracyWarning(KitWarning):
+    """A particle filter's weights or histories rest on very few particles."""
+
+
+class DataWarning(KitWarning):
+    """A series' dates could not be checked for order and gaps."""
+
+
+class StoredFileWarning(KitWarning):
+    """A file opens as it was saved, which is not what the same call would give today."""
 
 
 class CacheWarning(KitWarning):
@@ -142,6 +174,41 @@ def choose(kind: str, name: str, options: Mapping[str, T]) -> T:
     return options[name]
 
 
-def silenced(category: type[KitWarning]) -> warnings.catch_warnings:
-    """For code that reports the same fact in its own way."""
-    return warnings.catch_warnings(action="ignore", category=category)
+def require(given: object, kind: type[T] | UnionType, wanted: str, advice: str = "") -> T:
+    """`given`, if it is of this kind. `wanted` says in words what the argument should be."""
+    if not isinstance(given, kind):
+        found = type(given).__name__
+        raise WrongTypeError(f"This needs {wanted}, but was given a {found}. {advice}".strip())
+    return given
+
+
+_silenced: ContextVar[tuple[type[Warning], ...]] = ContextVar("silenced", default=())
+
+
+class _AsksTheThread(type):
+    def __subclasscheck__(cls, category: type) -> bool:
+        return issubclass(category, _silenced.get())
+
+
+class _SilencedHere(Warning, metaclass=_AsksTheThread):
+    """Stands, in the process's one list of filters, for whatever the present thread silences."""
+
+
+def silenced_now() -> tuple[type[Warning], ...]:
+    """What to silence again in work that is handed to another thread or process."""
+    return _silenced.get()
+
+
+@contextmanager
+def silenced(category: type[Warning] | tuple[type[Warning], ...]) -> Iterator[None]:
+    """Hide these warnings in this thread, for code that reports the same fact in its own way."""
+    # `warnings.catch_warnings` swaps the process's filters, which threads then undo out of turn.
+    if not (warnings.filters and warnings.filters[0][2] is _SilencedHere):
+        warnings.simplefilter("ignore", _SilencedHere)
+    token = _silenced.set(
+        _silenced.get() + (category if isinstance(category, tuple) else (category,))
+    )
+    try:
+        yield
+    finally:
+        _silenced.reset(token)

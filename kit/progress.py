@@ -4,7 +4,10 @@ import io
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
+from functools import partial
 from typing import Any
+
+from kit.errors import silenced, silenced_now
 
 _panel: ContextVar[Callable[[str], None] | None] = ContextVar("panel", default=None)
 
@@ -38,11 +41,17 @@ def progress_shown_by(show: Callable[[str], None]) -> Iterator[None]:
         _panel.reset(token)
 
 
+def _as_quietly(hidden: tuple[type[Warning], ...], task: Callable[[Any], Any], item: Any) -> Any:
+    with silenced(hidden):
+        return task(item)
+
+
 def each(
     task: Callable[[Any], Any], items: Sequence[Any], executor: Any, description: str = ""
 ) -> list[Any]:
     """task(item) for every item, in order, here or on an executor. Stopping cancels the rest."""
-    futures = [executor.submit(task, item) for item in items] if executor else []
+    sent = partial(_as_quietly, silenced_now(), task)
+    futures = [executor.submit(sent, item) for item in items] if executor else []
     results = []
     try:
         with progress(description, len(items), "tasks") if description else nullcontext() as bar:

@@ -42,7 +42,8 @@ def test_steady_state_and_linear_rule_match_the_closed_form(alpha, beta):
 
 def test_derivatives_match_finite_differences():
     steady = kit.steady_state(fiscal_stress, debt=1.3)
-    names, lag = list(fiscal_stress.variables), expand(steady).lag
+    names, expansion = list(fiscal_stress.variables), expand(steady)
+    lag = expansion.lag * expansion.sizes[:, None]
     residual = fiscal_stress.equations["net worth"].residual
     point = {s: steady[getattr(s, "base", s.name)] for s in residual.free_symbols}
     bonds, row = fiscal_stress["B"](-1), list(fiscal_stress.equations).index("net worth")

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from kit.errors import KitError, OffGridWarning, UnknownNameError, WrongAnswer, choose, silenced
+from kit.errors import KitError, KitWarning, UnknownNameError, WrongAnswer, choose, silenced
 from kit.language.model import Model
-from kit.solvers.nonlinear.storage import signature
+from kit.language.trees import signature
 
 
 def check(exercise: str, answer: Any) -> None:
@@ -18,7 +18,7 @@ def check(exercise: str, answer: Any) -> None:
     judge = _judge_of(exercise)
     if answer is None or answer is ...:
         raise WrongAnswer("There is no answer yet. Replace the placeholder with your own code.")
-    with silenced(OffGridWarning):  # The student has met any that their own code gave.
+    with silenced(KitWarning):  # The student has met any that their own code gave.
         judge(answer)
     print(f"Exercise {exercise}: correct.")
 

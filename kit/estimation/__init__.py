@@ -1,5 +1,6 @@
 """Priors, posterior modes, Metropolis sampling, GMM and local projections."""
 
+from kit.estimation.chain_files import load_chains
 from kit.estimation.gmm import gmm
 from kit.estimation.metropolis import metropolis
 from kit.estimation.posterior import Posterior
@@ -13,6 +14,7 @@ __all__ = [
     "Posterior",
     "Uniform",
     "gmm",
+    "load_chains",
     "local_projection",
     "metropolis",
 ]

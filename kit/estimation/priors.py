@@ -7,7 +7,7 @@ from typing import Any
 
 from scipy import special, stats
 
-from kit.errors import ParameterError
+from kit.errors import ParameterError, require
 
 
 class Prior:
@@ -125,3 +125,44 @@ class Uniform(Prior):
 
     def _shape(self, x: float) -> float:
         return 0.0
+
+
+@dataclass(frozen=True, repr=False)
+class FromSciPy(Prior):
+    """Any frozen continuous distribution of `scipy.stats`."""
+
+    distribution: Any
+
+    @cached_property
+    def _spread(self) -> float:
+        return float(self.distribution.ppf(0.84) - self.median)
+
+    def to_line(self, x: float) -> float:
+        low, high = self.support
+        if low > -math.inf:
+            return super().to_line(x)
+        if not x < high:
+            raise ParameterError(f"{x:g} is outside the support of {self}.")
+        return (x - self.median) / self._spread if high == math.inf else math.log(high - x)
+
+    def from_line(self, u: float) -> tuple[float, float]:
+        low, high = self.support
+        if low > -math.inf:
+            return super().from_line(u)
+        if high == math.inf:
+            return self.median + self._spread * u, 0.0
+        return high - math.exp(min(u, 700)), u
+
+    def _shape(self, x: float) -> float:
+        return float(self.distribution.logpdf(x))
+
+    def __repr__(self) -> str:
+        frozen = self.distribution
+        return f"scipy.stats.{frozen.dist.name}(*{frozen.args}, **{frozen.kwds})"
+
+
+def as_prior(name: str, given: object) -> Prior:
+    if isinstance(getattr(given, "dist", None), stats.rv_continuous):
+        return FromSciPy(given)
+    advice = "Use one from kit.estimation, or a continuous one such as scipy.stats.gamma(4)."
+    return require(given, Prior, f"a prior for {name}", advice)

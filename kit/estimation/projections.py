@@ -3,8 +3,9 @@
 import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
-from kit.errors import DataError, UnknownNameError
+from kit.errors import DataError, UnknownNameError, require
 from kit.language.parameters import read_count
+from kit.time_index import check_panel_dates, has_panels
 
 
 def local_projection(
@@ -15,9 +16,11 @@ def local_projection(
     `lags` past changes of both are held fixed. With an index of (panel, date) the standard
     errors are clustered by panel; otherwise they are Newey and West's.
     """
+    require(data, pd.DataFrame, "a DataFrame")
     for name in (name for name in (response, impulse) if name not in data):
         raise UnknownNameError.among("column", name, data)
-    panels = data.index.nlevels > 1
+    check_panel_dates(data)
+    panels = has_panels(data.index)
     y, x = (data[name].groupby(level=0) if panels else data[name] for name in (response, impulse))
     columns = {"impulse": x.diff(), "constant": 1.0}
     for lag in range(1, read_count("lags", lags, 100, least=0) + 1):

@@ -6,6 +6,7 @@ from statsmodels.regression.linear_model import OLS
 
 from kit.errors import DataError
 from kit.language.parameters import read_count
+from kit.time_index import as_series
 
 
 def hamilton_detrend(
@@ -16,6 +17,7 @@ def hamilton_detrend(
     With `log`, x is 100 times the log of the series, so the residual is a gap in per cent.
     """
     horizon, lags = read_count("horizon", horizon, 1000), read_count("lags", lags, 100)
+    series = as_series(series)
     if log and (series <= 0).any():
         raise DataError(f"{series.name or 'The series'} is not always positive. Pass log=False.")
     x = 100 * np.log(series) if log else series

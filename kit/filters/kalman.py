@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kit.errors import DataError, SingularForecastError, UnknownNameError
+from kit.errors import DataError, SingularForecastError, UnknownNameError, require
 from kit.filters import kalman_core as core
-from kit.filters.observations import read_observations
+from kit.filters.observations import read_errors, read_observations
 from kit.language.codegen import Array
 from kit.language.parameters import Parameter
 from kit.solvers.durations import rules_by_duration
-from kit.solvers.linear import LinearSolution, stationary_covariance
+from kit.solvers.linear import LinearSolution, require_linear, stationary_covariance
 from kit.solvers.tables import display_scales
+from kit.time_index import has_panels
 
 LONGEST_SPELL, IMPLAUSIBLE = 60, 30
 
@@ -25,7 +26,8 @@ class KalmanFilter:
     Columns are variables in their own units, and NaN means missing, so a yearly series simply
     has three gaps a year. An index of (panel, date) gives many economies with one law of motion.
     `durations` are the quarters for which the bound is expected to bind, by date. `errors` are
-    measurement errors' standard deviations, and `weights` multiply the panels' log likelihoods.
+    measurement errors' standard deviations by name, or one share of each series' own. `weights`
+    multiply the panels' log likelihoods.
     """
 
     def __init__(
@@ -33,15 +35,12 @@ class KalmanFilter:
         data: pd.DataFrame,
         *,
         durations: Any = None,
-        errors: Mapping[str, float] = {},
+        errors: float | Mapping[str, float] = {},
         weights: Mapping[Any, float] | None = None,
     ) -> None:
         self._values, self._dates, self._panels = _as_panels(data)
         self._names = list(data.columns)
-        for name in (name for name in errors if name not in self._names):
-            raise UnknownNameError.among("observed series", name, self._names)
-        deviation = Parameter("errors", 0, "a standard deviation", "[0, inf)")
-        self._errors = np.array([deviation.read(errors.get(name, 0)) for name in self._names])
+        self._errors, self._has_durations = read_errors(data, errors), durations is not None
         self._durations = _read_durations(durations, self._dates)
         self._weights = _read_weights(weights, self._panels)
         # Panels with the same gaps share one covariance recursion.
@@ -71,7 +70,7 @@ class KalmanFilter:
 
     def check_units(self, solution: LinearSolution) -> None:
         """Refuse a series that is far larger or smaller than anything the model could produce."""
-        moments = solution.moments()
+        moments = require_linear(solution).unconstrained().moments()
         for name, series, error in zip(
             self._names, self._values.swapaxes(0, 1), self._errors, strict=True
         ):
@@ -90,7 +89,9 @@ class KalmanFilter:
                 )
 
     def _run(self, solution: LinearSolution) -> tuple[core.System, list[core.Pass], Any, float]:
-        rest = solution.steady_state.variables
+        rest = require_linear(solution).steady_state.variables
+        if not self._has_durations:
+            solution._warn_if_within_reach()
         for name in (name for name in self._names if name not in rest):
             raise UnknownNameError.among("variable", name, rest)
         seen, states = [list(rest).index(name) for name in self._names], solution._states
@@ -194,7 +195,7 @@ class Smoothed:
 
 def _as_panels(data: pd.DataFrame) -> tuple[Array, pd.Index, list[Any]]:
     """By (date, series, panel)."""
-    if not isinstance(getattr(data, "index", None), pd.MultiIndex):
+    if not (isinstance(data, pd.DataFrame) and has_panels(data.index)):
         return read_observations(data, getattr(data, "columns", []))[:, :, None], data.index, [None]
     panels = {name: table.droplevel(0) for name, table in data.groupby(level=0, sort=False)}
     dates = max((table.index for table in panels.values()), key=len)
@@ -215,6 +216,11 @@ def _read_durations(durations: Any, dates: pd.Index) -> np.ndarray:
     if isinstance(durations, pd.Series):
         if not durations.index.isin(dates).any():
             raise DataError("None of the durations' dates is among the data's.")
+        for date in durations.index[durations.index.duplicated()]:
+            raise DataError(f"The dates of the durations repeat {date}.")
+        stray = durations.index.difference(dates)
+        for date in stray[(stray > dates[0]) & (stray < dates[-1])]:
+            raise DataError(f"The durations have the date {date}, which falls between the data's.")
         durations = durations.reindex(dates, fill_value=0)
     values = np.zeros(len(dates)) if durations is None else np.asarray(durations, dtype=float)
     if values.shape != (len(dates),):
@@ -225,6 +231,8 @@ def _read_durations(durations: Any, dates: pd.Index) -> np.ndarray:
 
 
 def _read_weights(weights: Mapping[Any, float] | None, panels: list[Any]) -> Array:
+    if weights is not None:
+        require(weights, Mapping | pd.Series, "`weights` by panel, such as {'CA': 0.12, ...}")
     given = dict.fromkeys(panels, 1.0) if weights is None else dict(weights.items())
     for name in (name for name in given if name not in panels):
         raise UnknownNameError.among("panel or state", name, map(str, panels))

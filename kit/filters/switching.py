@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kit.errors import DataError, ParameterError
+from kit.errors import ParameterError
 from kit.language.codegen import Array
 from kit.language.parameters import generator, read_count, read_series_of_values
+from kit.time_index import as_series
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,10 @@ def hamilton_filter(
         read_series_of_values("means", means),
         read_series_of_values("deviations", deviations),
     )
-    matrix = np.asarray(transition, dtype=float)
+    try:
+        matrix = np.asarray(transition, dtype=float)
+    except (TypeError, ValueError):
+        raise ParameterError("`transition` must be a square table of chances.") from None
     belief = np.eye(len(means))[0] if start is None else read_series_of_values("start", start)
     if (
         matrix.shape != (len(means),) * 2
@@ -66,9 +70,8 @@ def hamilton_filter(
     rows = np.vstack([matrix, belief])
     if not ((rows >= 0).all() and np.allclose(rows.sum(axis=1), 1) and (deviations > 0).all()):
         raise ParameterError("Chances must be positive and sum to 1, and deviations be positive.")
-    observed = series.to_numpy(dtype=float)[:, None]
-    if np.isinf(observed).any():
-        raise DataError("The series has an infinite value. Use NaN for missing.")
+    series = as_series(series)
+    observed = series.to_numpy()[:, None]
     fit = np.nan_to_num(
         -0.5 * (((observed - means) / deviations) ** 2 + np.log(2 * np.pi * deviations**2))
     )

@@ -1,22 +1,25 @@
 """The first-order expansion of a model around its steady state."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-import sympy as sp
 
-from kit.errors import ModelError
-from kit.language.codegen import Array, compile_function, compile_jacobian
+from kit.errors import KitError, ModelError
+from kit.language.codegen import Array
 from kit.language.model import Model
-from kit.language.steady_state import SteadyState
-from kit.language.symbols import TimedSymbol, at_rest, without_expectations
+from kit.language.scaling import equilibrate, power_of_two
+from kit.language.steady_state import SteadyState, conditions_of, steady_state
+
+DRIFT = 30  # Scales still serve when no derivative has grown or shrunk by more than this factor.
 
 
 class Expansion(NamedTuple):
     """lead E[x(t+1)] + today x(t) + lag x(t-1) + shock e(t) = 0, in deviations from `rest`.
 
     x holds the model's variables, then each constraint's margin. A constraint's own row is
-    the one that holds in the steady state.
+    the one that holds in the steady state. Each row is divided by its entry in `sizes`, so that
+    its largest term is of order one when each variable moves by its entry in `scales`.
     """
 
     lead: Array
@@ -25,48 +28,59 @@ class Expansion(NamedTuple):
     shock: Array
     rest: Array
     shock_deviations: Array
-
-
-class _CompiledExpansion:
-    def __init__(self, model: Model) -> None:
-        margins = [f"margin {k}" for k in range(len(model.constraints))]
-        entries = [*model.equations.values(), *model._reports.values()]
-        self.names = [entry.name for entry in [*entries, *model.constraints]]
-        residuals = [entry.residual for entry in entries]
-        residuals += [
-            TimedSymbol.at(name) - constraint.margin
-            for name, constraint in zip(margins, model.constraints, strict=True)
-        ]
-        names = [*model.variables, *margins]
-        shocks = [model[name] for name in model.shocks]
-        columns = [TimedSymbol.at(name, shift) for shift in (1, 0, -1) for name in names] + shocks
-        arguments = [
-            [model[name] for name in model.variables],
-            [model[name] for name in (*model.parameters, *model._calibrated)],
-        ]
-
-        def static(expression: sp.Expr) -> sp.Expr:
-            return at_rest(expression).xreplace(dict.fromkeys(shocks, sp.S.Zero))
-
-        self.jacobian = compile_jacobian(
-            arguments, [without_expectations(residual) for residual in residuals], columns, static
-        )
-        self.margins = compile_function(arguments, [static(c.margin) for c in model.constraints])
-        self.deviations = compile_function(
-            arguments, [static(shock.deviation) for shock in model.shocks.values()]
-        )
+    scales: Array
+    sizes: Array
 
 
 def expand(steady: SteadyState) -> Expansion:
     """Exact derivatives at the steady state. They are compiled once for each model."""
-    compiled = steady.model._derive(_CompiledExpansion)
-    point = np.array(list(steady.variables.values()))
-    given = np.array(list(steady.parameters.values()))
-    jacobian = compiled.jacobian(point, given)
+    dated, shock, rest, deviations = _derivatives(steady)
+    magnitudes = _magnitudes(dated, shock)
+    # Fitting scales takes as long as solving, and a sampler stays near the default parameters.
+    usual, sizes, scales = steady.model._derive(_at_the_defaults)
+    if not ((magnitudes <= DRIFT * usual) & (usual * (magnitudes > 0) <= DRIFT * magnitudes)).all():
+        sizes, scales = _fitted(steady, magnitudes)
+    lead, today, lag = dated / sizes[:, None]
+    return Expansion(lead, today, lag, shock / sizes[:, None], rest, deviations, scales, sizes)
+
+
+def _derivatives(steady: SteadyState) -> tuple[Array, Array, Array, Array]:
+    conditions, point = conditions_of(steady)
+    system, given = conditions.system, conditions.given
+    count, (rows, margins) = len(steady.variables), system.rows(conditions.binding)
+    n = count + len(margins)
+    jacobian = system.dynamic_jacobian(point, given)[np.concatenate([rows[:count], margins])]
     if not np.isfinite(jacobian).all():
+        names = [*system.names[:count], *(c.name for c in steady.model.constraints)]
         row = np.flatnonzero(~np.isfinite(jacobian).all(axis=1))[0]
-        raise ModelError(f"{compiled.names[row]!r} has no finite derivative at the steady state.")
-    n = len(jacobian)
-    lead, today, lag, shock = np.split(jacobian, [n, 2 * n, 3 * n], axis=1)
-    rest = np.concatenate([point, compiled.margins(point, given)])
-    return Expansion(lead, today, lag, shock, rest, compiled.deviations(point, given))
+        raise ModelError(f"{names[row]!r} has no finite derivative at the steady state.")
+    dated = np.zeros((3, n, n))
+    dated[:, :, :count] = jacobian[:, : 3 * count].reshape(n, 3, count).swapaxes(0, 1)
+    for margin in range(count, n):
+        dated[1, margin, margin] = -1
+    deviations = system.shock_deviations(point, given)
+    for name in compress(steady.model.shocks, ~np.isfinite(deviations)):
+        raise ModelError(f"The standard deviation of {name} is undefined at these parameters.")
+    rest = np.concatenate([point[:count], system.terms(point, given)[0][margins]])
+    return dated, jacobian[:, 3 * count :], rest, deviations
+
+
+def _magnitudes(dated: Array, shock: Array) -> Array:
+    return np.concatenate([np.abs(dated).sum(axis=0), np.abs(shock)], axis=1)
+
+
+def _fitted(steady: SteadyState, magnitudes: Array) -> tuple[Array, Array]:
+    """A positive variable is counted in multiples of its steady state."""
+    anchors, records = np.zeros(magnitudes.shape[1]), steady.model.variables
+    anchors[: len(records)] = [records[n].is_positive * x for n, x in steady.variables.items()]
+    sizes, scales = equilibrate(magnitudes, anchors)
+    return power_of_two(sizes), power_of_two(scales[: len(sizes)])
+
+
+def _at_the_defaults(model: Model) -> tuple[Array, Array, Array]:
+    try:
+        steady = steady_state(model)
+        magnitudes = _magnitudes(*_derivatives(steady)[:2])
+    except KitError:
+        return np.zeros(1), np.ones(1), np.ones(1)
+    return magnitudes, *_fitted(steady, magnitudes)

@@ -12,7 +12,7 @@ from uuid import UUID, uuid4
 import pandas as pd
 import sympy as sp
 
-from kit.errors import ModelError, UnknownNameError
+from kit.errors import ModelError, UnknownNameError, choose, require
 from kit.language import typeset
 from kit.language.parameters import ANY_NUMBER, Parameter
 from kit.language.records import UNITS, Chain, Constraint, Equation, Regime, Shock, Variable
@@ -48,6 +48,9 @@ class Model:
         self._version = uuid4()
         self._block = ""
         self._sealed = False
+        # The sealed model that this one descends from, and what has been declared since.
+        self._origin = ""
+        self._changed: set[str] = set()
 
     # Naming things
 
@@ -99,10 +102,16 @@ class Model:
 
         A chance may depend on parameters, and on earlier exogenous variables, today or at (+1).
         """
-        levels = tuple(map(float, range(len(transition)) if values is None else values))
-        rows = tuple(tuple(self._read(chance, name) for chance in row) for row in transition)
-        if {len(rows), *map(len, rows)} != {len(levels)} or sorted(set(levels)) != list(levels):
-            raise ModelError(f"{name!r} needs rising values, and a row and a column for each.")
+        try:
+            rows = tuple(tuple(self._read(chance, name) for chance in row) for row in transition)
+            levels = tuple(map(float, range(len(rows)) if values is None else values))
+        except (TypeError, ValueError):
+            raise ModelError(
+                f"{name!r} needs a list of rows of chances, and a list of plain numbers as values. "
+                "For values that depend on parameters, use the chain as a 0-1 switch in equations."
+            ) from None
+        if {len(rows), *map(len, rows)} != {len(levels)} or len(set(levels)) != len(levels):
+            raise ModelError(f"{name!r} needs distinct values, and a row and a column for each.")
         symbol = self.variable(name, meaning, "level", tex=tex)
         self._chains[name] = Chain(name, levels, rows)
         self._rests_at(symbol, levels[0])
@@ -151,10 +160,13 @@ class Model:
         The economy takes the first regime whose own solution satisfies `where`, unless a
         sunspot, with chance `veto`, passes it over. The steady state is in the first regime.
         """
-        fixed = tuple((symbol, self._read(value, name)) for symbol, value in values.items())
+        require(values, Mapping, "the variables that the regime fixes, such as {run: 1}")
+        if where is not None and not hasattr(where, "gts"):
+            raise ModelError(f"The regime {name!r} needs one inequality as `where`, not {where}.")
+        fixed = tuple((self._variable(x), self._read(value, name)) for x, value in values.items())
         test = sp.S.One if where is None else self._read(where.gts - where.lts, name)
         first = next(iter(self._regimes.values()), None)
-        if first and dict(first.values).keys() != values.keys():
+        if first and dict(first.values).keys() != dict(fixed).keys():
             raise ModelError(f"The regime {name!r} must fix the same variables as {first.name!r}.")
         self._add(self._regimes, Regime(name, fixed, test, self._read(veto, name)))
         for symbol, value in () if first else fixed:
@@ -180,7 +192,7 @@ class Model:
     def at_rest(self, formulas: Mapping[sp.Symbol, Expression]) -> None:
         """Steady-state values or guesses, in order; each may use those before it."""
         self._begin_change()
-        for symbol, formula in formulas.items():
+        for symbol, formula in require(formulas, Mapping, "values such as {k: 3, c: 1}").items():
             if str(symbol) not in self.variables | self._calibrated:
                 raise ModelError(f"{symbol} is neither a variable nor a calibrated parameter.")
             self._formulas[self[str(symbol)]] = self._read(formula, f"steady state of {symbol}")
@@ -190,6 +202,8 @@ class Model:
     def seal(self) -> "Model":
         """Refuse further declarations, so that a shared model stays what its name says."""
         self._sealed = True
+        if not self._origin:
+            self._origin, self._changed = self.name, set()
         return self
 
     def copy(self, name: str | None = None) -> "Model":
@@ -197,6 +211,8 @@ class Model:
         twin = Model(self.name)
         vars(twin).update({key: copy(part) for key, part in vars(self).items()})
         twin.name, twin._sealed = name or self.name, False
+        if twin.name != self.name:
+            twin._begin_change()
         return twin
 
     def replace(self, name: str, left: Expression, right: Expression) -> "Model":
@@ -212,6 +228,7 @@ class Model:
         else:
             new = self._equate(name, left, right)
         twin.equations[name] = replace(new, block=old.block)
+        twin._changed.add(name)
         return twin
 
     # Reading the model
@@ -251,6 +268,12 @@ class Model:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _derived=_derived_after_travel(state["_version"]))
 
+    def _snapshot(self) -> "Model":
+        """The model as it stands, which later declarations cannot change."""
+        twin = self.copy()
+        twin._sealed, twin._derived = True, self._derived
+        return twin
+
     def _derive(self, build: Callable[["Model"], T]) -> T:
         """`build(self)`, computed once until the declaration changes."""
         if build not in self._derived:
@@ -270,13 +293,18 @@ class Model:
                 "Start again from a new Model or a copy, or use `model.replace`."
             )
         table[record.name] = record
+        self._changed.add(record.name)
 
     def _name(self, symbol: Any, table: dict[str, Any], record: Any) -> Any:
-        if not record.name.isidentifier():
+        if not (isinstance(record.name, str) and record.name.isidentifier()):
             raise ModelError(f"{record.name!r} is not a name: use letters, digits and _.")
         self._add(self._symbols, symbol)
         table[record.name] = record
         return symbol
+
+    def _variable(self, given: Any) -> TimedSymbol:
+        choose("variable", str(given), self.variables)
+        return self[str(given)]
 
     def _rests_at(self, symbol: TimedSymbol, value: Expression) -> None:
         """What the steady state and the linear solver make of a variable that jumps."""

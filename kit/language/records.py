@@ -48,6 +48,10 @@ class Equation:
     paper: str = ""
 
     @property
+    def sides(self) -> tuple[sp.Expr, sp.Expr]:
+        return self.left, self.right
+
+    @property
     def residual(self) -> sp.Expr:
         return self.left - self.right
 

@@ -1,22 +1,23 @@
 """The deterministic steady state: the declared formulas, checked, and mended if they miss."""
 
-from collections.abc import Callable, Mapping
+from collections import deque
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from itertools import combinations, islice
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import sympy as sp
 
-from kit.errors import BindingSteadyStateError, ModelError, ParameterError, SteadyStateError
-from kit.language.codegen import Array, compile_function, compile_jacobian
+from kit.errors import BindingSteadyStateError, ParameterError, SteadyStateError, require
+from kit.language.codegen import Array
 from kit.language.model import Model
 from kit.language.parameters import read_values
-from kit.language.symbols import at_rest, timed_symbols
+from kit.language.roots import is_root, roots
+from kit.language.static import ROUNDING, TOLERANCE, Conditions, StaticSystem
 
-TOLERANCE = 1e-10
+MOST_PATTERNS = 64  # Of binding and slack, among constraints that may be either.
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ class SteadyState:
         return {n: self.parameters[n] for n in stated if self.parameters[n] != stated[n].value}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(steady_state, self.model, **self.changes), ()
+        return steady_state_from, (self.model, {**self.parameters, **self.variables})
 
     def table(self) -> pd.DataFrame:
         """The calibrated parameters and the variables, with their meanings."""
@@ -51,165 +52,177 @@ class SteadyState:
         return f"<Steady state of {self.model.name!r}>"
 
 
-class _StaticSystem:
-    """The model's equations and targets with time taken out, compiled."""
-
-    def __init__(self, model: Model) -> None:
-        _check_square(model)
-        self.model = model.copy().seal()
-        stated = [model[name] for name in model.parameters]
-        self.unknowns = [model[name] for name in (*model._calibrated, *model.variables)]
-        self.arguments = [self.unknowns, stated]
-        no_shocks = {model[name]: 0 for name in model.shocks}
-
-        def static(expression: sp.Expr) -> sp.Expr:
-            return at_rest(expression).xreplace(no_shocks)
-
-        entries = [*model.equations.values(), *model._targets.values(), *model._reports.values()]
-        self.names = [entry.name for entry in entries]
-        # Nothing depends on a report, so its residual should not hold a good step back.
-        self.weights = np.array(
-            [1e-6 if entry in model._reports.values() else 1 for entry in entries]
-        )
-        self.expressions = [static(entry.residual) for entry in entries]
-        self.residuals = compile_function(self.arguments, self.expressions)
-        self.margins = compile_function(
-            self.arguments, [static(constraint.margin) for constraint in model.constraints]
-        )
-        steps = [(symbol, sp.Integer(1)) for symbol in self.unknowns]
-        steps += [(model[n], sp.S.Zero) for n, v in model.variables.items() if not v.is_positive]
-        steps += [(symbol, static(formula)) for symbol, formula in model._formulas.items()]
-        steps += [(report.left, static(report.right)) for report in model._reports.values()]
-        self.guess = compile_function([stated], self.unknowns, steps)
-
-    @cached_property
-    def jacobian(self) -> Callable[..., Array]:
-        return compile_jacobian(self.arguments, self.expressions, self.unknowns)
-
-
-def _check_square(model: Model) -> None:
-    solved_for = [name for name in model.variables if name not in model._reports]
-    used = {s.base for entry in model.equations.values() for s in timed_symbols(entry.residual)}
-    unused = [name for name in solved_for if name not in used]
-    if len(solved_for) != len(model.equations) or unused or not solved_for:
-        raise ModelError(
-            f"{model.name!r} has {len(model.equations)} equations for {len(solved_for)} variables."
-            + (f" No equation contains {', '.join(unused)}." if unused else "")
-        )
-    if len(model._calibrated) != len(model._targets):
-        raise ModelError(
-            f"{model.name!r} has {len(model._targets)} targets for "
-            f"{len(model._calibrated)} calibrated parameters; it needs one each."
-        )
-
-
 def steady_state(model: Model, /, **parameters: Any) -> SteadyState:
     """Solve f(x, x, x, 0) = 0, with the calibration targets, at these parameter values."""
-    system = model._derive(_StaticSystem)
+    system = require(model, Model, "a model")._derive(StaticSystem)
     model = system.model  # A snapshot: later declarations cannot change this result.
     if chosen := [name for name in parameters if name in model._calibrated]:
         raise ParameterError(
             f"{chosen[0]} is set by the steady state to meet the targets "
             f"({', '.join(model._targets)}). Change a target's parameter instead."
         )
-    stated = read_values(model.parameters.values(), parameters)
-    given = np.array(list(stated.values()))
-    point, residuals = _newton(system, system.guess(given), given)
-    if not _is_solved(point, residuals):
-        walked = _walk_from_defaults(system, given)
-        if not _is_solved(*walked):
-            raise SteadyStateError(_explain_failure(system, point, residuals))
-        point, residuals = walked
+    given = np.array(list(read_values(model.parameters.values(), parameters).values()))
+    with np.errstate(all="ignore"):
+        return _result(*_search(system, given))
 
-    values = dict(zip([s.name for s in system.unknowns], point.tolist(), strict=True))
-    _check_sense(model, values)
-    _check_constraints(model, system.margins(point, given))
+
+def steady_state_from(model: Model, values: Mapping[str, float]) -> SteadyState:
+    """A steady state found before. Reports that `values` lacks are filled in."""
+    system = model._derive(StaticSystem)
+    given = np.array([values.get(name, p.value) for name, p in model.parameters.items()])
+    point = np.array([values.get(x.name, np.nan) for x in system.unknowns])
+    if np.isnan(point).any():
+        point = np.where(np.isnan(point), system.with_reports(point, given), point)
+    return _result(Conditions(system, given, system.binding_at(point, given)), point)
+
+
+def conditions_of(steady: SteadyState) -> tuple[Conditions, Array]:
+    """The equations that the steady state solves, and the point at which it does."""
+    system, values = steady.model._derive(StaticSystem), {**steady.parameters, **steady.variables}
+    point = np.array([values[symbol.name] for symbol in system.unknowns])
+    given = np.array([values[name] for name in steady.model.parameters])
+    return Conditions(system, given, system.binding_at(point, given)), point
+
+
+def _result(conditions: Conditions, point: Array) -> SteadyState:
+    system, model = conditions.system, conditions.system.model
+    count, values = len(model.variables), point.tolist()
+    parameters = [*conditions.given.tolist(), *values[count:]]
     return SteadyState(
         model,
-        MappingProxyType(stated | {name: values[name] for name in model._calibrated}),
-        MappingProxyType({name: values[name] for name in model.variables}),
-        MappingProxyType(dict(zip(system.names, residuals.tolist(), strict=True))),
+        MappingProxyType(
+            dict(zip([*model.parameters, *model._calibrated], parameters, strict=True))
+        ),
+        MappingProxyType(dict(zip(model.variables, values[:count], strict=True))),
+        MappingProxyType(
+            dict(zip(system.names, conditions.residuals(point).tolist(), strict=True))
+        ),
     )
 
 
-def _is_solved(point: Array, residuals: Array) -> bool:
-    """Rounding error grows with the values; the cap stops a runaway passing for a solution."""
-    return bool(np.abs(residuals).max() <= TOLERANCE * np.clip(np.abs(point).max(), 1, 1e4))
+def _search(system: StaticSystem, given: Array) -> tuple[Conditions, Array]:
+    """The first root that makes sense. Failing that, the most telling fault is raised."""
+    faults: list[SteadyStateError] = []
+    failures = []
+    patterns = islice(_patterns(system, given), MOST_PATTERNS)
+    candidates = [Conditions(system, given, binding) for binding in patterns]
+    # Every pattern gets the quick ways of searching before any gets the slow ones.
+    searches = deque((conditions, roots(conditions)) for conditions in candidates)
+    while searches:
+        conditions, search = searches.popleft()
+        for point, misses in islice(search, 1):
+            searches.append((conditions, search))
+            if not is_root(misses):
+                failures.append((point, misses))
+            elif fault := _senseless(system, point) or _on_the_wrong_side(conditions, point):
+                faults.append(fault)
+            else:
+                return conditions, point
+    if not any(isinstance(fault, BindingSteadyStateError) for fault in faults):
+        faults[:0] = islice(_found_on_the_other_side(system, given), 1)
+    raise faults[0] if faults else _not_found(system, given, failures)
 
 
-def _walk_from_defaults(system: _StaticSystem, given: Array) -> tuple[Array, Array]:
-    """Guesses suit the default parameters best, so move from those in small steps."""
-    defaults = np.array([parameter.value for parameter in system.model.parameters.values()])
-    point = system.guess(defaults)
-    for parameters in np.linspace(defaults, given, 25):
-        point, residuals = _newton(system, point, parameters)
-    return point, residuals
+def _flipped(binding: tuple[bool, ...], places: tuple[int, ...]) -> tuple[bool, ...]:
+    return tuple(binds != (k in places) for k, binds in enumerate(binding))
 
 
-def _newton(system: _StaticSystem, point: Array, given: Array) -> tuple[Array, Array]:
-    """Damped Newton steps. Least squares copes with the singular Jacobian of a unit root."""
-    residuals = system.residuals(point, given)
-    for _ in range(100):
-        if not np.abs(residuals).max() > 1e-3 * TOLERANCE:
-            break
-        jacobian = system.jacobian(point, given)
-        if not (np.isfinite(jacobian).all() and np.isfinite(residuals).all()):
-            break
-        step = np.linalg.lstsq(jacobian, -residuals, rcond=None)[0]
-        for length in 0.5 ** np.arange(20):
-            trial = system.residuals(point + length * step, given)
-            if np.abs(trial) @ system.weights < np.abs(residuals) @ system.weights:
-                point, residuals = point + length * step, trial
-                break
-        else:
-            break
-    return point, residuals
+def _patterns(system: StaticSystem, given: Array) -> Iterator[tuple[bool, ...]]:
+    """Which constraints may bind, starting from what the guesses suggest."""
+    constraints = system.model.constraints
+    either = [k for k, constraint in enumerate(constraints) if constraint.binds_at_rest is None]
+    first = tuple(bool(constraint.binds_at_rest) for constraint in constraints)
+    first = system.binding_at(system.guess(given), given) if either else first
+    for count in range(len(either) + 1):
+        for places in combinations(either, count):
+            yield _flipped(first, places)
 
 
-def _explain_failure(system: _StaticSystem, point: Array, residuals: Array) -> str:
-    sizes = np.nan_to_num(np.abs(residuals), nan=np.inf, posinf=np.inf)
-    worst = [k for k in np.argsort(-sizes, kind="stable")[:3] if sizes[k] > TOLERANCE]
-    misses = ", ".join(
-        f"{system.names[k]!r} "
-        + (f"(off by {residuals[k]:.2g})" if np.isfinite(sizes[k]) else "(undefined)")
-        for k in worst
+def _found_on_the_other_side(system: StaticSystem, given: Array) -> Iterator[SteadyStateError]:
+    first = next(_patterns(system, given))
+    for k, constraint in enumerate(system.model.constraints):
+        conditions = Conditions(system, given, _flipped(first, (k,)))
+        for point, misses in roots(conditions) if constraint.binds_at_rest is not None else ():
+            if is_root(misses) and not (
+                _senseless(system, point) or _on_the_wrong_side(conditions, point)
+            ):
+                found = "binds" if conditions.binding[k] else "is slack"
+                yield BindingSteadyStateError(
+                    f"{system.model.name!r} has a steady state only where the constraint "
+                    f"{constraint.name!r} {found}. Declare it with "
+                    f"`binds_at_rest={conditions.binding[k]}`, or change the parameters."
+                )
+
+
+def _not_found(
+    system: StaticSystem, given: Array, failures: list[tuple[Array, Array]]
+) -> SteadyStateError:
+    def sizes(misses: Array) -> Array:
+        return np.nan_to_num(np.abs(misses), nan=9, posinf=2)
+
+    def miss(row: int) -> str:
+        how = (
+            f"off by {abs(misses[row]):.2g} of its size"
+            if np.isfinite(misses[row])
+            else "undefined"
+        )
+        return f"{system.names[row]!r} ({how})"
+
+    point, misses = min(failures, key=lambda failure: sizes(failure[1]).sum())
+    if np.isinf(misses).all():
+        name = system.unknowns[np.abs(point - system.guess(given)).argmax()]
+        cause = f"The equations come ever nearer to holding as {name} runs off without limit."
+    else:
+        worst = [
+            k for k in np.argsort(-sizes(misses), kind="stable")[:3] if sizes(misses)[k] > TOLERANCE
+        ]
+        cause = f"The worst equations are {', '.join(map(miss, worst))}."
+    guesses = dict(zip(system.unknowns, system.guess(given), strict=True))
+    if broken := [symbol for symbol in system.model._formulas if not np.isfinite(guesses[symbol])]:
+        cause = f"The formula for {broken[0].name} has no real value here. {cause}"
+    return SteadyStateError(
+        f"{system.model.name!r} has no steady state that could be found. {cause} Check the "
+        "equations and parameters, or give better guesses with `model.at_rest`."
     )
-    values = dict(zip(system.unknowns, point, strict=True))
-    broken = [symbol for symbol in system.model._formulas if not np.isfinite(values[symbol])]
-    cause = f" The formula for {broken[0].name} has no real value here." if broken else ""
-    return (
-        f"{system.model.name!r} has no steady state that could be found.{cause} The worst "
-        f"equations are {misses}. Move the parameters back toward their defaults, or give "
-        "better guesses with `model.at_rest`."
-    )
 
 
-def _check_sense(model: Model, values: Mapping[str, float]) -> None:
+def _senseless(system: StaticSystem, point: Array) -> SteadyStateError | None:
+    model = system.model
+    values = dict(zip([*model.variables, *model._calibrated], point.tolist(), strict=True))
     faults = [
         f"{name} ({record.meaning}) would be {values[name]:.4g}, outside {record.within}"
         for name, record in model._calibrated.items()
         if not record.admits(values[name])
-    ] + [
-        f"{name} ({record.meaning}) would be {values[name]:.4g}, and its unit, "
+    ]
+    negative = [
+        f"{name} ({record.meaning}) would be {values[name] + 0.0:.4g}, and its unit, "
         f"{record.unit!r}, is for positive variables"
         for name, record in model.variables.items()
         if record.is_positive and values[name] <= 0
     ]
-    if faults:
-        raise SteadyStateError(
-            f"{model.name!r} has no meaningful steady state: {'; '.join(faults[:3])}. "
-            "Move the parameters back toward their defaults."
-        )
+    if not (faults or negative):
+        return None
+    cure = 'If that value is right, declare the unit "log" or "level". Otherwise check'
+    return SteadyStateError(
+        f"{model.name!r} has no meaningful steady state: {'; '.join((faults + negative)[:3])}. "
+        f"{cure if negative else 'Check'} the equations and parameters."
+    )
 
 
-def _check_constraints(model: Model, margins: Array) -> None:
-    for constraint, margin in zip(model.constraints, margins, strict=True):
-        if not margin > 0:
-            found, declared = "binds", "slack"
-            if constraint.binds_at_rest:
-                found, declared = "is slack", "binding"
-            raise BindingSteadyStateError(
+def _on_the_wrong_side(conditions: Conditions, point: Array) -> SteadyStateError | None:
+    system = conditions.system
+    if not conditions.binding:
+        return None
+    values, sizes = system.terms(point, conditions.given)
+    rows = system.rows(conditions.binding)[1]
+    for constraint, binds, row in zip(
+        system.model.constraints, conditions.binding, rows, strict=True
+    ):
+        if not values[row] > ROUNDING * sizes[row]:
+            found, declared = ("is slack", "binding") if binds else ("binds", "slack")
+            return BindingSteadyStateError(
                 f"The constraint {constraint.name!r} {found} in the steady state, where the model "
-                f"declares it {declared}: {constraint.margin} is {margin:.3g} and must be "
-                "positive. Move the bound, or the steady state away from it."
+                f"takes it to be {declared}: {constraint.sides[not binds]} is {values[row]:.3g} "
+                "and must be positive. Move the bound or the steady state, or change `binds_at_rest`."
             )
+    return None

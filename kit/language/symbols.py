@@ -1,15 +1,36 @@
 """Symbols with a date, and the expectation operator."""
 
-from typing import Any
+from numbers import Real
+from typing import Any, NoReturn
 
 import sympy as sp
 
-from kit.errors import ModelError
+from kit.errors import ModelError, WrongTypeError
 
 _SUFFIX = {-1: "(-1)", 0: "", 1: "(+1)", None: ".ss"}
 
 
-class TimedSymbol(sp.Symbol):
+class _Declared(sp.Symbol):
+    """A model's symbol, which says what to write when it meets NumPy's or math's functions."""
+
+    def __float__(self) -> float:
+        raise WrongTypeError(
+            f"{self} is a symbol, not a number. In equations take exp, log and sqrt from SymPy; "
+            f"for a value, use `kit.steady_state(model)[{self.name!r}]`."
+        )
+
+
+class StaticSymbol(_Declared):
+    """A parameter or a shock. Neither has leads or lags."""
+
+    def __call__(self, *_: object) -> NoReturn:
+        raise ModelError(
+            f"{self} is a parameter or a shock, and takes no date. To lag a shock, declare a "
+            f"variable equal to it and lag that. To multiply, write {self} * (...)."
+        )
+
+
+class TimedSymbol(_Declared):
     """A variable: `Y` is today's value, `Y(-1)` the last, `Y(+1)` the next, `Y.ss` the steady."""
 
     @classmethod
@@ -35,7 +56,12 @@ class TimedSymbol(sp.Symbol):
         return self.at(self.base, None)
 
     def __call__(self, shift: int) -> "TimedSymbol":
-        return self if self.shift is None else self.at(self.base, self.shift + shift)
+        if not isinstance(shift, Real) or shift % 1:
+            raise ModelError(
+                f"{self}({shift}) is not a date: write {self}(-1) or {self}(+1). "
+                f"To multiply, write {self} * (...)."
+            )
+        return self if self.shift is None else self.at(self.base, self.shift + int(shift))
 
 
 class E(sp.Function):
@@ -64,19 +90,13 @@ class gammainc(sp.Function):
 
 
 def constant(name: str) -> sp.Symbol:
-    return sp.Symbol(name, real=True)
+    return StaticSymbol(name, real=True)
 
 
-def timed_symbols(expression: sp.Expr) -> set[TimedSymbol]:
+def timed_symbols(expression: sp.Basic) -> set[TimedSymbol]:
     return {symbol for symbol in expression.free_symbols if isinstance(symbol, TimedSymbol)}
 
 
 def without_expectations(expression: sp.Expr) -> sp.Expr:
     """To first order, and at rest, the expectation of a function is the function itself."""
     return expression.replace(E, lambda inside: inside)
-
-
-def at_rest(expression: sp.Expr) -> sp.Expr:
-    """The expression with every variable constant through time."""
-    undated = {symbol: TimedSymbol.at(symbol.base) for symbol in timed_symbols(expression)}
-    return without_expectations(expression).xreplace(undated)

@@ -20,12 +20,18 @@ def rules_by_duration(solution: LinearSolution, longest: int) -> tuple[Array, Ar
             raise ModelError(
                 f"Durations need one constraint, and {model.name!r} has {len(model.constraints)}."
             )
+        if model.constraints[0].binds_at_rest is not False:
+            raise ModelError(
+                f"Durations are spells in which a constraint binds, so {model.constraints[0].name!r} "
+                "must be slack in the steady state."
+            )
         states = np.flatnonzero(expansion.lag.any(axis=0))
         A, B = expansion.lead.copy(), expansion.today.copy()
         given = np.column_stack([J[0], expansion.lag[:, states], expansion.shock])
         row = list(model.equations).index(model.constraints[0].name)
         A[row], B[row], given[row] = 0, 0, 0
-        B[row, -1], given[row, 0] = 1, expansion.rest[-1]  # The margin is zero.
+        # The margin is zero.
+        B[row, -1], given[row, 0] = np.array([1, expansion.rest[-1]]) / expansion.scales[-1]
     for _ in range(longest):
         right = given.copy()
         right[:, 0] += A @ J[-1]

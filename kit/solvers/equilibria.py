@@ -10,9 +10,10 @@ from scipy import optimize
 
 from kit.errors import HorizonError, ParameterError, RegimeCycleError
 from kit.language.codegen import Array
-from kit.solvers.linear import LinearSolution, Shocks
+from kit.solvers.linear import LinearSolution
 from kit.solvers.piecewise import PiecewisePath, follow
-from kit.solvers.regimes import ROUNDING, Guess, Regimes
+from kit.solvers.regimes import ROUNDING, Guess, Regimes, rounding_in
+from kit.solvers.shocks import Shocks
 
 EXHAUSTIVE = 16  # Every pattern over this many constraint-quarters is tried: 65,536 of them.
 LATEST_START, LONGEST_SPELL = 20, 60
@@ -49,16 +50,16 @@ def find_equilibria(
 
 
 def _consistent_patterns(regimes: Regimes, free: Array) -> Iterator[Guess]:
-    slots = min(EXHAUSTIVE, len(free))
+    slots, rounding = min(EXHAUSTIVE, len(free)), rounding_in(free)
     for size in range(1, slots + 1):
         patterns = np.array(list(combinations(range(slots), size)))
         systems = regimes.M[patterns[:, :, None], patterns[:, None, :]]
         regular = np.linalg.slogdet(systems).sign != 0
         patterns = patterns[regular]
         pushes = np.linalg.solve(systems[regular], -free[patterns][:, :, None])[:, :, 0]
-        positive = (pushes > -ROUNDING).all(axis=1)
+        positive = (pushes > -rounding).all(axis=1)
         for pattern, push in zip(patterns[positive], pushes[positive], strict=True):
-            if (free + regimes.M[:, pattern] @ push > -ROUNDING).all():
+            if (free + regimes.M[:, pattern] @ push > -rounding).all():
                 yield np.isin(np.arange(len(free)), pattern)
 
 
@@ -121,7 +122,7 @@ def trace_spells(
         level, slope = (_must_be_positive(regimes, free, guess) for free in (at_rest, per_unit))
         if last_flip is not None:
             direction = np.sign(slope[last_flip])
-        falling = direction * slope < -1e-14
+        falling = direction * slope < -1e-14 * np.abs(slope).max()
         distances = np.full(len(guess), np.inf)
         distances[falling] = (level + scale * slope)[falling] / np.abs(slope[falling])
         last_flip = distances.argmin()

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from kit.errors import ParameterError
-from kit.language.parameters import read_count
+from kit.errors import ParameterError, require
+from kit.language.parameters import Parameter, read_count
+from kit.time_index import check_dates
 
 
 class Windows(NamedTuple):
@@ -25,6 +26,10 @@ def event_windows(
     happens = np.asarray(events, dtype=bool)
     if happens.shape != (len(table),):
         raise ParameterError(f"`events` needs one true or false for each of {len(table)} quarters.")
+    check_dates(require(table, pd.DataFrame, "a DataFrame").index, "the table")
+    if isinstance(events, pd.Series) and not events.index.equals(table.index):
+        check_dates(events.index, "the events")
+    band = Parameter("band", 0, "a share of the episodes", "[0, 1]").read(band)
     offsets = np.arange(
         -read_count("before", before, 1000, 0), read_count("after", after, 1000, 0) + 1
     )

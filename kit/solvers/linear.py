@@ -1,34 +1,45 @@
 """First-order solutions:  x(t) = P x(t-1) + Q e(t),  in deviations from the steady state."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
-from typing import Any, TypeAlias
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from kit.errors import ParameterError, UnitRootError, UnknownNameError
+from kit.errors import ApproximationWarning, BlanchardKahnError, UnitRootError, require
 from kit.language.codegen import Array
 from kit.language.derivatives import Expansion, expand
 from kit.language.model import Model
-from kit.language.parameters import generator, read_count, read_series_of_values
+from kit.language.parameters import generator, read_count
 from kit.language.steady_state import SteadyState, steady_state
+from kit.solvers.diagnosis import likely_cause
+from kit.solvers.omissions import warn_of_omissions
 from kit.solvers.qz import solve_qz
+from kit.solvers.shocks import Shocks, read_shocks
 from kit.solvers.tables import display_scales, labelled, path_table
 
 MOST_PERIODS = 1_000_000
-Shocks: TypeAlias = Mapping[str, Any] | pd.DataFrame
+REACH = 2.326  # Standard deviations. A bound this near is crossed in 1% of periods.
 
 
 def solve_linear(model: Model, /, **parameters: Any) -> "LinearSolution":
     """Linearise around the steady state and solve. Constraints stay as they are at rest."""
-    return linear_solution(steady_state(model, **parameters))
+    solution = linear_solution(steady_state(model, **parameters))
+    warn_of_omissions(model)
+    return solution
 
 
 def linear_solution(steady: SteadyState) -> "LinearSolution":
     expansion = expand(steady)
-    P, N = solve_qz(expansion.lead, expansion.today, expansion.lag)
+    scales = expansion.scales
+    try:
+        P, N = solve_qz(expansion.lead * scales, expansion.today * scales, expansion.lag * scales)
+    except BlanchardKahnError as error:
+        raise type(error)(f"{error} {likely_cause(error, steady.model, expansion)}") from None
+    P, N = scales[:, None] * P / scales, scales[:, None] * N
     return LinearSolution(steady, expansion, P, N @ expansion.shock, N)
 
 
@@ -39,6 +50,7 @@ class LinearSolution:
     _P: Array
     _Q: Array
     _N: Array
+    _heeds_constraints: bool = True
 
     @property
     def model(self) -> Model:
@@ -60,15 +72,21 @@ class LinearSolution:
         names = list(self.model.variables)
         return pd.DataFrame(self._Q[: len(names)], names, list(self.model.shocks), copy=True)
 
+    def unconstrained(self) -> "LinearSolution":
+        """The same solution, for a deliberate look past the constraints: it does not warn of them."""
+        return replace(self, _heeds_constraints=False)
+
     def impulse_response(
         self, shocks: Shocks | str, periods: int = 20, *, levels: bool = False
     ) -> pd.DataFrame:
-        """The path from the steady state, whatever bounds it crosses.
+        """The path from the steady state. It warns of any constraint that it crosses.
 
         `shocks` is a shock's name, for one standard deviation, or sizes by name: a number
         arrives in quarter 1, and a list gives the surprises of quarters 1, 2, ...
         """
-        return self._table(self._propagate(self._surprises(shocks, periods) @ self._Q.T), levels)
+        path = self._propagate(self._surprises(shocks, periods) @ self._Q.T)
+        self._warn_if_crossed(path.min(axis=0), "This linear path crosses")
+        return self._table(path, levels)
 
     def simulate(self, periods: int, *, seed: int, levels: bool = False) -> pd.DataFrame:
         """A path from the steady state with every shock drawn each quarter."""
@@ -85,8 +103,9 @@ class LinearSolution:
         """Exact means, standard deviations and autocorrelations, from V = P V P' + Q S Q'."""
         rest = self.steady_state.variables
         n = len(rest)
-        covariance = self._covariance()
-        variance = _without_rounding_noise(np.diag(covariance))[:n]
+        by_shock = self._covariances(None)
+        covariance, variance = by_shock.sum(axis=0), self._variances(by_shock)[:n]
+        self._warn_if_within_reach(covariance)
         scale, origin = display_scales(self.model, rest)
         table = pd.DataFrame(
             {
@@ -101,8 +120,9 @@ class LinearSolution:
     def variance_decomposition(self, horizon: int | None = None) -> pd.DataFrame:
         """Each shock's share, in %, of the forecast error variance; unconditional by default."""
         names = list(self.model.variables)
-        parts = np.einsum("kii->ik", self._covariances(horizon)).clip(min=0)
-        shares = 100 * parts / _without_rounding_noise(parts.sum(axis=1))[:, None]
+        by_shock = self._covariances(horizon)
+        shares = 100 * np.einsum("kii->ik", by_shock).clip(0) / self._variances(by_shock)[:, None]
+        self._warn_if_within_reach(by_shock.sum(axis=0))
         table = pd.DataFrame(shares[: len(names)], names, list(self.model.shocks))
         table.attrs = {"units": dict.fromkeys(self.model.shocks, "% of variance")}
         return table
@@ -136,27 +156,45 @@ class LinearSolution:
         """The covariance matrix that each shock would cause alone."""
         impulses = (self._Q * self._expansion.shock_deviations).T
         if horizon is None:
-            return np.array([self._covariance([k]) for k in range(len(impulses))])
+            alone = [self._covariance([k]) for k in range(len(impulses))]
+            return np.reshape(alone, (-1, *self._P.shape))
         total = np.zeros((len(impulses), *self._P.shape))
         for _ in range(read_count("horizon", horizon, 10_000)):
             total += impulses[:, :, None] * impulses[:, None, :]
             impulses = impulses @ self._P.T
         return total
 
+    def _variances(self, by_shock: Array) -> Array:
+        """NaN for a variable that does not move, whose shares and correlations mean nothing."""
+        parts = np.einsum("kii->ik", by_shock).clip(0)
+        scaled = parts / self._expansion.scales[:, None] ** 2
+        moves = (scaled > 1e-24 * scaled.max(axis=0)).any(axis=1)
+        return np.where(moves, parts.sum(axis=1), np.nan)
+
+    def _warn_if_within_reach(self, covariance: Array | None = None) -> None:
+        if self._heeds_constraints and self.model.constraints:
+            variances = np.diag(self._covariance() if covariance is None else covariance)
+            lowest = -REACH * np.sqrt(variances.clip(0))
+            self._warn_if_crossed(lowest, "In over 1% of periods this linear solution would cross")
+
+    def _warn_if_crossed(self, lowest: Array, what: str) -> None:
+        """`lowest` has the lowest deviation of each variable, then of each constraint's margin."""
+        margins = slice(len(self.model.variables), None)
+        crossed = lowest[margins] < -(1 + 1e-9) * self._expansion.rest[margins]
+        if self._heeds_constraints and crossed.any():
+            names = ", ".join(repr(c.name) for c in compress(self.model.constraints, crossed))
+            ApproximationWarning(
+                f"{what} the constraint {names}, which it leaves as in the steady state. "
+                "`kit.solve_piecewise`, `kit.solve_global` and a Kalman filter's `durations` honour "
+                "constraints. To ignore them on purpose, use `solution.unconstrained()`."
+            ).issue(once=True)
+
     def _surprises(self, shocks: Shocks | str, periods: int) -> Array:
         """One row a quarter, one column a shock."""
-        names = list(self.model.shocks)
-        surprises = np.zeros((read_count("periods", periods, MOST_PERIODS), len(names)))
-        if isinstance(shocks, str):
-            typical = dict(zip(names, self._expansion.shock_deviations, strict=True))
-            shocks = {shocks: typical.get(shocks)}
-        if not hasattr(shocks, "items"):
-            raise ParameterError(f"Give shocks by name, such as {{{names[0]!r}: 0.01}}.")
-        for name, given in shocks.items():
-            if name not in names:
-                raise UnknownNameError.among("shock", name, names)
-            sizes = read_series_of_values(str(name), given, len(surprises))
-            surprises[: len(sizes), names.index(str(name))] = sizes
+        typical = dict(zip(self.model.shocks, self._expansion.shock_deviations, strict=True))
+        surprises = np.zeros((read_count("periods", periods, MOST_PERIODS), len(typical)))
+        for name, sizes in read_shocks(shocks, typical, len(surprises)).items():
+            surprises[: len(sizes), list(typical).index(name)] = sizes
         return surprises
 
     def _propagate(self, pushes: Array) -> Array:
@@ -172,6 +210,10 @@ class LinearSolution:
         return path_table(self.model, rest, values, levels)
 
 
+def require_linear(solution: object) -> LinearSolution:
+    return require(solution, LinearSolution, "a linear solution", "Pass `kit.solve_linear(model)`.")
+
+
 def stationary_covariance(P: Array, noise: Array, name: str) -> Array:
     """V = P V P' + noise. Each pass doubles the number of past shocks that are counted."""
     V, power = noise, P
@@ -184,8 +226,3 @@ def stationary_covariance(P: Array, noise: Array, name: str) -> Array:
         "variances are infinite. Lower the persistence of the process responsible, or ask for "
         "impulse responses or a variance decomposition at a finite horizon."
     )
-
-
-def _without_rounding_noise(variances: Array) -> Array:
-    """NaN for a variable that does not move, whose shares and correlations mean nothing."""
-    return np.where(variances > 1e-20 * variances.max(), variances, np.nan)

@@ -7,11 +7,13 @@ import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 import numba
+import numpy as np
 import psutil
 from threadpoolctl import ThreadpoolController
 
@@ -24,13 +26,27 @@ helper = numba.njit(forceinline=True, **OPTIONS)
 _compiling = threading.RLock()
 
 
-def _version() -> str:
-    return stored.digest(stored.source_digest("solvers/nonlinear"), numba.__version__)
+@helper
+def _address(array: Any) -> Any:
+    return array.ctypes
 
 
-def _compile(function: Callable[..., Any], decorator: Callable[..., Any]) -> Any:
-    """Machine code is kept under a hash of the kit's source, so it is never stale."""
-    place = stored.folder("kernels", _version(), function.__module__, function.__name__)
+# What generated code is passed. Without the compiler, as under a debugger, it indexes the array.
+pointer = (lambda array: array.reshape(-1)) if numba.config.DISABLE_JIT else _address
+
+
+def _place(*identity: str) -> Path:
+    """Machine code is kept under a hash of the kit's source, so it is never stale.
+
+    The name is short, since Numba adds 110 characters to it and Windows allows 260 in all.
+    """
+    code = stored.source_digest("solvers/nonlinear", "solvers/machine.py")
+    return stored.folder("kernels", stored.digest(code, numba.__version__, identity)[:16])
+
+
+def _compile(function: Callable[..., Any], place: Path, decorator: Callable[..., Any]) -> Any:
+    if numba.config.DISABLE_JIT:
+        return np.errstate(all="ignore")(function)
     # Numba itself notices a change in the function's own file.
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(place)
     try:
@@ -42,6 +58,7 @@ def _compile(function: Callable[..., Any], decorator: Callable[..., Any]) -> Any
         return decorator(cache=False)(function)
     finally:
         numba.config.CACHE_DIR = usual
+        stored.touch(place)
 
 
 def kernel(*arguments: Any) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -51,10 +68,10 @@ def kernel(*arguments: Any) -> Callable[[Callable[..., None]], Callable[..., Non
         @cache
         def compiled() -> Any:
             signature = numba.void(*arguments)
-            ready = _compile(
-                function, lambda **c: numba.njit(signature, nogil=True, **OPTIONS, **c)
-            )
-            return ready.overloads[signature.args].entry_point  # Skips looking the types up.
+            place = _place(function.__module__, function.__name__)
+            ready = _compile(function, place, partial(numba.njit, signature, nogil=True, **OPTIONS))
+            # The overload itself skips looking the types up.
+            return ready if numba.config.DISABLE_JIT else ready.get_overload(signature.args)
 
         def call(*values: Any) -> None:
             with _compiling:
@@ -70,19 +87,18 @@ def kernel(*arguments: Any) -> Callable[[Callable[..., None]], Callable[..., Non
 def callbacks(source: str, names: tuple[str, ...], signature: Any) -> tuple[Any, ...]:
     """The named functions of generated `source`, compiled so that a kernel can call them."""
     module = ModuleType(f"generated_{stored.digest(source)}")
-    path = stored.folder("kernels", _version(), f"{module.__name__}.py")
+    path = _place(source) / "node.py"
     with suppress(OSError):
         if not (path.exists() and path.read_bytes() == source.encode()):
             path.parent.mkdir(parents=True, exist_ok=True)
             with stored.replacing(path) as file:
                 file.write(source.encode())
+            stored.prune()
     module.__file__, sys.modules[module.__name__] = str(path), module
     exec(compile(source, path, "exec"), vars(module))
     with _compiling:
-        return tuple(
-            _compile(getattr(module, name), lambda **c: numba.cfunc(signature, **OPTIONS, **c))
-            for name in names
-        )
+        decorator = partial(numba.cfunc, signature, **OPTIONS)
+        return tuple(_compile(getattr(module, name), path.parent, decorator) for name in names)
 
 
 @cache

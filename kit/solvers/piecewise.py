@@ -15,8 +15,9 @@ import pandas as pd
 from kit.errors import HorizonError, ParameterError, RegimeCycleError, UnknownNameError
 from kit.language.codegen import Array
 from kit.language.parameters import read_count
-from kit.solvers.linear import LinearSolution, Shocks
+from kit.solvers.linear import LinearSolution
 from kit.solvers.regimes import ROUNDING, Guess, Regimes, describe_quarters, iterates
+from kit.solvers.shocks import Shocks
 
 Quarters = Iterable[int] | Mapping[str, Iterable[int]]
 
@@ -125,7 +126,7 @@ def _plan(regimes: Regimes, today: Array, pushes: Array, length: int) -> Array:
 def _check_return(regimes: Regimes, found: Guess, plan: Array) -> None:
     """The method needs the economy back in its resting regime for good by the horizon."""
     count = len(regimes.names)
-    later_margins = regimes.resting_margins + plan[regimes.horizon :, -count:]
+    later_margins = 1 + plan[regimes.horizon :, -count:] / regimes.resting_margins
     late = found[-count:] | (later_margins < -ROUNDING).any(axis=0)
     if late.any():
         raise HorizonError(

@@ -15,7 +15,10 @@ _DEPENDENT = (
 
 
 def solve_qz(A: Array, B: Array, C: Array) -> tuple[Array, Array]:
-    """Return P and N, where x(t) = P x(t-1) + N u(t) when a surprise u(t) joins the equations."""
+    """Return P and N, where x(t) = P x(t-1) + N u(t) when a surprise u(t) joins the equations.
+
+    Rows and columns should be of order one, since ranks are judged against that.
+    """
     states, forward = np.flatnonzero(C.any(axis=0)), np.flatnonzero(A.any(axis=0))
     expected = np.zeros_like(A)  # E[x(t+1)] = expected @ x(t), for the rows that matter
     if len(states) + len(forward):
@@ -64,13 +67,11 @@ def _stable_manifold(left: Array, right: Array, states: int) -> Array:
     count = f"explosive roots: {explosive}; forward-looking variables: {forward}"
     if explosive < forward:
         raise IndeterminacyError(
-            f"The Blanchard-Kahn condition fails ({count}), so there are many stable solutions. "
-            "The usual cause is a policy rate that moves less than one for one with inflation."
+            f"The Blanchard-Kahn condition fails ({count}), so there are many stable solutions."
         )
     if explosive > forward:
         raise NoStableSolutionError(
-            f"The Blanchard-Kahn condition fails ({count}), so every solution explodes. "
-            "The usual cause is a stock, such as public debt, that nothing pulls back."
+            f"The Blanchard-Kahn condition fails ({count}), so every solution explodes."
         )
     if states and np.linalg.svd(Z[:states, :states], compute_uv=False)[-1] < 1e-10:
         raise NoStableSolutionError(

@@ -8,7 +8,8 @@ Models with Occasionally Binding Constraints"). Margins are linear in the pushes
     margins = free + M @ pushes,
 
 so one matrix M serves every guess. A guess is right when the pushes that hold the margin at
-zero inside the spell are positive, and the margin is positive outside it.
+zero inside the spell are positive, and the margin is positive outside it. Each margin is counted
+in multiples of its steady-state value.
 """
 
 from itertools import groupby
@@ -19,22 +20,24 @@ from numpy.typing import NDArray
 from kit.errors import ModelError, RegimeCycleError
 from kit.language.codegen import Array
 from kit.language.parameters import read_count
-from kit.solvers.linear import LinearSolution
+from kit.solvers.linear import LinearSolution, require_linear
+from kit.solvers.omissions import warn_of_omissions
 
 Guess = NDArray[np.bool_]  # Flat, quarter by quarter: is this constraint out of its resting regime?
-ROUNDING = 1e-11
+ROUNDING = 1e-11  # A share of the largest margin.
 MOST_GUESSES = 200
 
 
 class Regimes:
     def __init__(self, solution: LinearSolution, horizon: int) -> None:
-        model = solution.model
+        model = require_linear(solution).model
         if not model.constraints:
             raise ModelError(
                 f"{model.name!r} has no constraint. Its linear solution is all there is."
             )
         if any(constraint.binds_at_rest is None for constraint in model.constraints):
             raise ModelError("The piecewise method needs each constraint's `binds_at_rest` stated.")
+        warn_of_omissions(model)
         self.solution, self.horizon = solution, read_count("horizon", horizon, 1000)
         self.names = [constraint.name for constraint in model.constraints]
         count, size = len(self.names), len(solution._P)
@@ -45,15 +48,20 @@ class Regimes:
         rows = [list(model.equations).index(name) for name in self.names]
         anticipation = solution._N @ solution._expansion.lead
         news = iterates(anticipation, -solution._N[:, rows], self.horizon)
-        self.reach = iterates(solution._P.T, np.eye(size)[:, -count:], self.horizon).T
+        margins = np.eye(size)[:, -count:] / self.resting_margins
+        self.reach = iterates(solution._P.T, margins, self.horizon).T
         self.news, self.M = news.reshape(size, self.horizon, count), self.reach @ news
         # From tomorrow on, the push is one quarter nearer: add the same problem, shifted.
         for row in range(count, len(self.M), count):
             self.M[row : row + count, count:] += self.M[row - count : row, :-count]
+        # A unit of push moves its own margin by about one, whatever the model's units.
+        effects = np.array([np.abs(self.M[k::count, k]).max() or 1.0 for k in range(count)])
+        self.news /= effects
+        self.M /= np.tile(effects, self.horizon)
 
     def free_margins(self, today: Array) -> Array:
         """The margins if no regime switched, given what the linear solution makes of today."""
-        return np.tile(self.resting_margins, self.horizon) + self.reach @ today
+        return 1 + self.reach @ today
 
     def pushes(self, free: Array, guess: Guess) -> Array:
         """The pushes that put the margin at zero in the guessed quarters."""
@@ -70,13 +78,13 @@ class Regimes:
     def settle(self, free: Array, guess: Guess, held: Guess) -> tuple[Guess, Array]:
         """Guess, solve, and guess again from the result, until a guess confirms itself."""
         tried: dict[bytes, Guess] = {}
-        guess = guess | held
+        guess, rounding = guess | held, rounding_in(free)
         while guess.tobytes() not in tried and len(tried) < MOST_GUESSES:
             tried[guess.tobytes()] = guess
             pushes = self.pushes(free, guess)
             margins = free + self.M @ pushes
-            revised = np.where(guess, pushes > -ROUNDING, margins < -ROUNDING) | held
-            if (revised == guess).all() and np.abs(margins[guess]).max(initial=0) < 1e-8:
+            revised = np.where(guess, pushes > -rounding, margins < -rounding) | held
+            if (revised == guess).all() and np.abs(margins[guess]).max(initial=0) < 1e3 * rounding:
                 return guess, pushes
             guess = revised
         raise RegimeCycleError(self._explain_cycle(tried, guess))
@@ -97,6 +105,10 @@ class Regimes:
             "No equilibrium was found, and there may be none. Try a smaller shock, or "
             "search with kit.find_equilibria."
         )
+
+
+def rounding_in(margins: Array) -> float:
+    return float(ROUNDING * max(np.abs(margins).max(), 1))
 
 
 def iterates(matrix: Array, first: Array, count: int) -> Array:

@@ -1,7 +1,7 @@
 """Whole runs of the particle filter, pooled, and the histories that they leave."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -10,14 +10,23 @@ import pandas as pd
 from scipy.special import logsumexp
 
 from kit import cache
-from kit.errors import OffGridWarning, ParameterError, UnknownNameError
+from kit.errors import (
+    DataError,
+    DegeneracyWarning,
+    OffGridWarning,
+    ParameterError,
+    UnknownNameError,
+)
 from kit.filters.observations import read_observations
 from kit.filters.particle.spaces import GlobalSpace, Space
-from kit.filters.particle.swarm import ParticleFilter, read_errors, space_for
+from kit.filters.particle.swarm import ParticleFilter, positive_errors, require_solution, space_for
 from kit.language.codegen import Array
 from kit.language.parameters import generator, read_count
 from kit.progress import each, progress
 from kit.solvers.nonlinear.solution import GlobalSolution
+from kit.time_index import check_dates
+
+FEWEST_ANCESTORS = 20  # Below this, the ends of a 95% band are one path each.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,6 +39,7 @@ class Histories:
     _dates: pd.Index
     _initial: Array
     _exogenous: Array
+    _lineage: np.ndarray  # By (path, date): which particle of which run the path passes through.
 
     @cached_property
     def _table(self) -> pd.DataFrame:
@@ -71,6 +81,12 @@ class Histories:
             else []
         )
 
+    @property
+    def ancestors(self) -> pd.Series:
+        """How many distinct particles the paths pass through at each date. Resampling makes them
+        share their past, and a band is only as good as this count."""
+        return pd.DataFrame(self._lineage.T, self._dates).nunique(axis=1).rename("ancestors")
+
     def replay(self, solution: Any = None, **changes: Any) -> "Histories":
         """The same luck in another economy, or with some exogenous variables set by date."""
         exogenous = self._exogenous.copy()
@@ -82,25 +98,40 @@ class Histories:
         for name, values in changes.items():
             if name not in columns:
                 raise UnknownNameError.among("exogenous variable", name, columns)
+            if isinstance(values, pd.Series | pd.DataFrame) and not values.index.equals(
+                self._dates
+            ):
+                values = _by_date(name, values, self._dates)
             try:
                 exogenous[:, :, columns.index(name)] = np.asarray(values, dtype=float).T
             except (TypeError, ValueError):
                 raise ParameterError(f"{name} needs one number, or one for each date.") from None
-        return Histories(
-            self._space, solution or self._solution, self._dates, self._initial, exogenous
-        )
+        return replace(self, _solution=solution or self._solution, _exogenous=exogenous)
 
     def select(self, paths: Any) -> "Histories":
         """Some of the paths, by a mask, positions or a slice."""
         keep = paths if isinstance(paths, slice) else np.asarray(paths)
         if not len(self._initial[keep]):
             raise ParameterError("That selection leaves no path.")
-        return Histories(
-            self._space, self._solution, self._dates, self._initial[keep], self._exogenous[keep]
+        initial, exogenous, lineage = (
+            self._initial[keep],
+            self._exogenous[keep],
+            self._lineage[keep],
         )
+        return replace(self, _initial=initial, _exogenous=exogenous, _lineage=lineage)
 
     def __repr__(self) -> str:
         return f"<{len(self)} histories, {self._dates[0]} to {self._dates[-1]}>"
+
+
+def _by_date(name: str, values: Any, dates: pd.Index) -> Any:
+    """Values under the data's dates go by date, and those under none go by position."""
+    if values.index.is_unique and dates.isin(values.index).all():
+        return values.reindex(dates)
+    if not isinstance(values.index, pd.RangeIndex):
+        raise DataError(f"The dates of {name} are not the data's, {dates[0]} to {dates[-1]}.")
+    check_dates(values.index, name)
+    return values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,14 +164,16 @@ def _run(
             bar.update()
     initial: Array = np.empty((0, 0))
     exogenous: Array = np.empty((0, 0, 0))
+    lineage = np.empty((0, len(data)), np.int64)
     if paths:
-        initial, normals, branches = swarm._trace(paths)
+        initial, normals, branches, lineage = swarm._trace(paths)
         exogenous = swarm._space.history(initial, normals, branches)
     return {
         "likelihood": np.array([swarm.log_likelihood]),
         "sizes": np.array([sizes]),
         "initial": initial,
         "exogenous": exogenous,
+        "lineage": lineage,
     }
 
 
@@ -163,7 +196,7 @@ def particle_filter(
 
     One run's histories descend from few ancestors, so their bands are too narrow: pool several.
     """
-    values = read_observations(data, solution.model.variables)
+    values = read_observations(data, require_solution(solution).model.variables)
     space, paths = space_for(solution, data, known), read_count("paths", paths, 100_000, least=0)
     options = {
         "particles": particles,
@@ -178,7 +211,7 @@ def particle_filter(
         given = None if known is None else known.reindex(data.index).to_dict("list")
         settings = (
             particles,
-            read_errors(data, errors).tolist(),
+            positive_errors(data, errors).tolist(),
             proposal,
             given,
             fewest,
@@ -186,7 +219,7 @@ def particle_filter(
             paths,
         )
         key = cache.digest(
-            cache.source_digest("filters/particle"),
+            cache.source_digest("filters"),
             solution._key,
             list(data),
             values.tobytes(),
@@ -199,7 +232,21 @@ def particle_filter(
         pooled = {name: np.concatenate([result[name] for result in results]) for name in results[0]}
         if store:
             cache.keep("filter", key, {}, pooled)
-    histories = Histories(space, solution, data.index, pooled["initial"], pooled["exogenous"])
+    lineage = (
+        pooled["lineage"].astype(np.int64) * len(seeds)
+        + np.arange(len(seeds)).repeat(paths)[:, None]
+    )
+    histories = Histories(
+        space, solution, data.index, pooled["initial"], pooled["exogenous"], lineage
+    )
+    if paths and (ancestors := histories.ancestors).min() < min(
+        FEWEST_ANCESTORS, len(histories) / 4
+    ):
+        DegeneracyWarning(
+            f"The {len(histories)} histories descend from only {ancestors.min()} distinct particles in "
+            f"{ancestors.idxmin()}, so their early bands are too narrow and their means noisy. "
+            "`histories.ancestors` has the count by date. Pool more runs."
+        ).issue()
     if paths and (dates := histories.off_grid):
         OffGridWarning(
             f"Most filtered paths are outside the grid in {', '.join(map(str, dates))}."

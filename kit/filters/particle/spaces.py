@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kit.errors import DataError, ModelError, UnknownNameError
+from kit.errors import DataError, ModelError, UnknownNameError, require
 from kit.language.codegen import Array, evaluate
 from kit.language.symbols import timed_symbols
-from kit.solvers.linear import LinearSolution
-from kit.solvers.nonlinear.histories import conditions
+from kit.solvers.linear import LinearSolution, require_linear
+from kit.solvers.nonlinear.histories import check_chain_values, conditions
 from kit.solvers.nonlinear.solution import GlobalSolution
 from kit.solvers.tables import display_scales
 
@@ -26,6 +26,7 @@ class LinearSpace:
     def __init__(self, solution: LinearSolution, observed: Sequence[str]) -> None:
         self.solution, rest = solution, solution.steady_state.variables
         self.lagged = solution._states
+        solution._warn_if_within_reach()
         self.impact = solution._Q * solution._expansion.shock_deviations
         self.normals = self.impact.shape[1]
         rows = [list(rest).index(name) for name in observed]
@@ -41,7 +42,10 @@ class LinearSpace:
         if not len(self.lagged):
             return np.empty((count, 0))
         covariance = self.solution._covariance()[np.ix_(self.lagged, self.lagged)]
-        return random.multivariate_normal(0.0 * self.lagged, covariance, count, method="eigh")
+        scales = self.solution._expansion.scales[self.lagged]
+        scaled = covariance / np.outer(scales, scales)
+        draws = random.multivariate_normal(0 * scales, scaled, count, "ignore", method="eigh")
+        return scales * draws
 
     def chances(self, states: Array) -> Array:
         return np.ones((len(states), 1))
@@ -55,8 +59,18 @@ class LinearSpace:
         return normals * self.solution._expansion.shock_deviations
 
     def replay(self, solution: LinearSolution, initial: Array, history: Array) -> pd.DataFrame:
-        pushes = history @ solution._Q.T
-        pushes[:, 0] += initial @ solution._P[:, self.lagged].T
+        ours, theirs = (
+            ([list(s.model.variables)[k] for k in s._states], list(s.model.shocks))
+            for s in (self.solution, require_linear(solution))
+        )
+        if not (
+            set(theirs[0]) <= set(ours[0]) <= {*solution.model.variables}
+            and {*ours[1]} == {*theirs[1]}
+        ):
+            raise ModelError("A counterfactual economy must have the same states and shocks.")
+        pushes = history @ solution._Q[:, [theirs[1].index(name) for name in ours[1]]].T
+        places = [list(solution.model.variables).index(name) for name in ours[0]]
+        pushes[:, 0] += initial @ solution._P[:, places].T
         return solution._table(
             np.concatenate([solution._propagate(path) for path in pushes]), False
         )
@@ -148,9 +162,17 @@ class GlobalSpace:
         return np.stack(quarters[1:], axis=1)
 
     def replay(self, solution: GlobalSolution, initial: Array, history: Array) -> pd.DataFrame:
-        if solution._economy.coordinates != self.solution._economy.coordinates:
-            raise ModelError("A counterfactual economy must have the same states and shocks.")
-        rows = solution._advance(initial[:, : len(self.states)], history, exact=False)
+        economy = require(solution, GlobalSolution, "a global solution")._economy
+        same_states = {*economy.plan.states} == {*self.states} and {*economy.drivers} == {
+            *self.drivers
+        }
+        if not (same_states and {*self.solution._names} <= {*solution._names}):
+            raise ModelError("A counterfactual economy must have the same variables and shocks.")
+        # By name, since the other model may declare them in another order.
+        states = initial[:, [self.states.index(name) for name in economy.plan.states]]
+        history = history[:, :, [self.columns.index(n) for n in (*economy.drivers, "sunspot")]]
+        check_chain_values(economy.drivers, dict(zip(economy.drivers, history.T, strict=False)))
+        rows = solution._advance(states, history, self.solution._names, exact=False)
         # Measured from the filtered economy's resting point, so that the two can be subtracted.
         return self.solution._table(rows.reshape(-1, rows.shape[2]), levels=False)
 

@@ -13,8 +13,9 @@ from kit.errors import (
     NotANumberError,
     ParameterError,
     UnknownNameError,
+    require,
 )
-from kit.filters.observations import read_observations
+from kit.filters.observations import read_errors, read_observations
 from kit.filters.particle.proposals import PILOTS, PROPOSALS
 from kit.filters.particle.spaces import GlobalSpace, LinearSpace, Space
 from kit.language.codegen import Array
@@ -56,24 +57,28 @@ def _log_density(predicted: Any, observed: Any, errors: Any, out: Any) -> None:
 
 def space_for(solution: Any, data: pd.DataFrame, known: pd.DataFrame | None) -> Space:
     if isinstance(solution, GlobalSolution):
-        given = pd.DataFrame(index=data.index) if known is None else known.reindex(data.index)
-        return GlobalSpace(solution, list(data), given)
+        known = pd.DataFrame(index=data.index) if known is None else known
+        require(known, pd.DataFrame, "a DataFrame of chains' values by date as `known`")
+        for date in known.index[known.index.duplicated()]:
+            raise DataError(f"The dates of `known` repeat {date}.")
+        return GlobalSpace(solution, list(data), known.reindex(data.index))
     if isinstance(solution, LinearSolution) and known is None:
         return LinearSpace(solution, list(data))
     raise ParameterError("Filter a linear or a global solution; only a global one takes `known`.")
 
 
-def read_errors(data: pd.DataFrame, errors: float | Mapping[str, float]) -> Array:
-    """Standard deviations by name, or one share of each series' own."""
-    if not isinstance(errors, Mapping):
-        errors = dict(Parameter("errors", 0, "a share", "(0, inf)").read(errors) * data.std())
-    for name in (name for name in errors if name not in data):
-        raise UnknownNameError.among("observed series", name, data)
-    for name in (name for name in data if not errors.get(name, 0) > 0):
+def positive_errors(data: pd.DataFrame, errors: float | Mapping[str, float]) -> Array:
+    deviations = read_errors(data, errors)
+    for name in data.columns[~(deviations > 0)]:
         raise DataError(
             f"{name} needs a positive measurement error: pass errors={{{name!r}: ...}}."
         )
-    return np.array([errors[name] for name in data], dtype=float)
+    return deviations
+
+
+def require_solution(solution: object) -> Any:
+    advice = "Pass `kit.solve_linear(model)` or `kit.solve_global(model, method)`."
+    return require(solution, LinearSolution | GlobalSolution, "a solution", advice)
 
 
 class ParticleFilter:
@@ -81,6 +86,7 @@ class ParticleFilter:
 
     After a step, `predicted` has each particle's observables and `weights` how well they fit.
     The swarm has collapsed, and the filter stops, if its effective size falls below `fewest`.
+    That size is never below one, so `fewest=1` switches the guard off.
     """
 
     def __init__(
@@ -98,9 +104,15 @@ class ParticleFilter:
     ) -> None:
         if proposal not in PROPOSALS:
             raise UnknownNameError.among("proposal", proposal, PROPOSALS)
-        self._data, self._values = data, read_observations(data, solution.model.variables)
-        self._errors, self._space = read_errors(data, errors), space_for(solution, data, known)
-        self._proposal, self._fewest = PROPOSALS[proposal](self._space), fewest
+        self._data, self._values = (
+            data,
+            read_observations(data, require_solution(solution).model.variables),
+        )
+        self._errors, self._space = positive_errors(data, errors), space_for(solution, data, known)
+        self._proposal, self._fewest = (
+            PROPOSALS[proposal](self._space),
+            Parameter("fewest", 0, "an effective size", "[0, inf)").read(fewest),
+        )
         count, kept = read_count("particles", particles, 10**9), len(data) if remember else 1
         numbers = count * (kept * (self._space.normals + 1) + 3 * len(solution.model.variables))
         machine.require_memory(
@@ -181,17 +193,19 @@ class ParticleFilter:
                 "guided proposal, more particles or larger measurement errors."
             )
 
-    def _trace(self, count: int) -> tuple[Array, Array, Any]:
+    def _trace(self, count: int) -> tuple[Array, Array, Any, Any]:
         """Draw whole paths: final particles by weight, then each one's line of ancestors."""
         line = np.empty(count, np.int32)
         systematic_resample(self._weights, self._random.random(), line)
-        normals, branches = [], []
+        normals, branches, lines = [], [], []
         for t in reversed(range(self.periods_done)):
             normals.append(self._normals[t, line])
             branches.append(self._branches[t, line])
+            lines.append(line)
             line = self._parents[t, line]
         return (
             self._initial[line],
             np.stack(normals[::-1], axis=1),
             np.stack(branches[::-1], axis=1),
+            np.stack(lines[::-1], axis=1),
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kit.errors import OffGridWarning, silenced
+from kit.errors import DegeneracyWarning, OffGridWarning, silenced
 from kit.filters.particle.runs import Histories
 from kit.papers.fiscal_multipliers.economies import TOOLS, solve
 from kit.papers.fiscal_multipliers.experiments import crises_by_leverage, moments
@@ -45,7 +45,7 @@ COUNTERFACTUALS = {
 
 
 def claims(size: str) -> list[Claim]:
-    with silenced(OffGridWarning):
+    with silenced((OffGridWarning, DegeneracyWarning)):  # Each gain's row gives its ancestors.
         parts = (opening_claims(size), _policy_chains(), _recession(size), _variants(size))
         return [claim for part in parts for claim in part]
 
@@ -218,6 +218,7 @@ def _gain(
         obtained,
         DATING,
         calibration=calibration,
+        remark=f"A mean over {len(histories)} histories with {histories.ancestors.min()} distinct ancestors.",
     )
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import softmax
 
 from kit import data
-from kit.errors import OffGridWarning, choose, silenced
+from kit.errors import DegeneracyWarning, OffGridWarning, choose, silenced
 from kit.filters.particle.runs import Filtered, Histories, particle_filter
 from kit.papers.fiscal_multipliers.economies import TOOLS, solve
 from kit.papers.fiscal_multipliers.policies import SAMPLE, policy_dates
@@ -28,10 +28,10 @@ def filter_history(
     if start:
         last = crisis_dates(filter_history(variant, size).histories)[-1]
         known["crisis"] = 1.0 * ((pd.Period(start, "Q") <= SAMPLE) & (last >= SAMPLE))
-    runs = 4 if variant == "baseline" and not start else 1
+    runs, paths = (8, 25) if variant == "baseline" and not start else (1, 50)
     return particle_filter(
         solve(variant, size), observed(), seed=0, particles=choose("size", size, PARTICLES),
-        errors=0.1, known=known, runs=runs, paths=50, fewest=1,
+        errors=0.1, known=known, runs=runs, paths=paths,
     )  # fmt: skip
 
 
@@ -54,10 +54,11 @@ def by_start_date(size: str = "class") -> pd.DataFrame:
     parameters = solve(size=size).parameters
     # Starting a quarter later swaps one quarter of crisis for one of calm.
     later = np.log((1 - parameters["crisis_entry"]) / parameters["crisis_stay"])
-    with silenced(OffGridWarning):  # As in the free filter, which reports it.
+    # The free filter reports the first of these, and the table the second.
+    with silenced((OffGridWarning, DegeneracyWarning)):
         runs = [filter_history(size=size, start=start) for start in STARTS]
     chances = softmax([run.log_likelihood + k * later for k, run in enumerate(runs)])
     gains = [gain(run.histories, without(run.histories)).mean() for run in runs]
-    return pd.DataFrame(
-        {"chance, %": 100 * chances, "gain, %": gains}, pd.Index(STARTS, name="crisis starts")
-    )
+    ancestors = [run.histories.ancestors.min() for run in runs]
+    table = {"chance, %": 100 * chances, "gain, %": gains, "distinct ancestors": ancestors}
+    return pd.DataFrame(table, pd.Index(STARTS, name="crisis starts"))

@@ -42,7 +42,7 @@ def _calibration(solution: LinearSolution) -> Iterator[Claim]:
 
 def _crisis(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]:
     source = "Section 4.1"
-    ignored = solution.impulse_response(PAPER_SHOCK)
+    ignored = solution.unconstrained().impulse_response(PAPER_SHOCK)
     yield number("4% shock, no bound: output trough, %", source, "-4", ignored["Y"].min())
     yield number("4% shock, no bound: lowest rate, % a year", source, "-2", ignored["i"].min())
 

@@ -28,7 +28,9 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
     solution = solve_linear(model, **{name: values[name] for name in model.parameters}, **derived)
     extra = {}
     if values["moments"]:
-        extra["output_standard_deviation"] = solution.moments().loc["Y", "standard deviation"]
+        extra["output_standard_deviation"] = (
+            solution.unconstrained().moments().loc["Y", "standard deviation"]
+        )
 
     sized = "eps_xi" not in changes
     eps_xi = shock_for_spell(solution, int(values["spell"])) if sized else values["eps_xi"]

@@ -63,7 +63,9 @@ def stimulus(
         )
     runs = [{"eps_xi": eps_xi}, {"eps_xi": eps_xi, "eps_g": eps_g}]
     if not bound:
-        without, with_spending = (solution.impulse_response(run, QUARTERS) for run in runs)
+        without, with_spending = (
+            solution.unconstrained().impulse_response(run, QUARTERS) for run in runs
+        )
         return Stimulus(without, with_spending, [], [], share)
     first = list(guess)
     a, b = (solve_piecewise(solution, run, QUARTERS, guess=first, horizon=horizon) for run in runs)

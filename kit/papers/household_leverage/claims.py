@@ -59,7 +59,7 @@ def paper_means(table: str) -> dict[str, float]:
 def _variances() -> Iterator[Claim]:
     economies = {False: solutions(), True: solutions("government", **paper_means("Table 4"))}
     shares = {
-        (source, level): solution.variance_decomposition(horizon)
+        (source, level): solution.unconstrained().variance_decomposition(horizon)
         for source, horizon in HORIZONS.items()
         for level, solution in economies[source in ("Table 13", "Table 14")].items()
     }

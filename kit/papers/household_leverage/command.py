@@ -16,7 +16,9 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
         "mpc": mpc,
         "share_constrained": constrained,
         "credit_share_state_employment": state.variance_decomposition().loc["n", "eps_m"],
-        "credit_share_aggregate_employment": nation.variance_decomposition().loc["n", "eps_m"],
+        "credit_share_aggregate_employment": nation.unconstrained()
+        .variance_decomposition()
+        .loc["n", "eps_m"],
     }
 
 

@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from kit import cache
-from kit.errors import StoredFileError, UnknownNameError, choose
-from kit.estimation.metropolis import Chains, metropolis
+from kit.errors import NotSavedError, StoredFileError, UnknownNameError, choose
+from kit.estimation.chains import Chains
+from kit.estimation.metropolis import metropolis
 from kit.estimation.posterior import Mode, Posterior
 from kit.filters.kalman import KalmanFilter
+from kit.language.description import substance
 from kit.language.model import Model
 from kit.papers.household_leverage.cases import CASES, Case
 from kit.papers.household_leverage.observations import durations, national_data, state_data
@@ -98,44 +100,44 @@ def posterior(
 
 
 def _key(case: Case, *settings: Any) -> str:
-    code = cache.source_digest("estimation", "papers/household_leverage/estimates.py")
-    target = posterior(case)
-    fingerprint = round(target({name: prior.median for name, prior in case.priors.items()}), 4)
-    return cache.digest(code, case.priors, fingerprint, settings)
+    layers = (
+        "language",
+        "solvers",
+        "filters",
+        "estimation",
+        "papers/household_leverage/estimates.py",
+    )
+    models = [
+        (substance(model), [parameter.value for parameter in model.parameters.values()])
+        for model in case.models.values()
+    ]
+    data = [table.to_csv() for table in (state_data(), national_data(), durations())]
+    weights = None if case.weights is None else dict(case.weights)
+    choices = case.priors, dict(case.fixed), weights, case.without_states
+    return cache.digest(cache.source_digest(*layers), models, data, choices, settings)
 
 
 @lru_cache(maxsize=32)
 def find_mode(case: str | Case = "baseline", curvature: bool = False) -> Mode:
-    """The baseline's search starts from the paper's means, and any other from the baseline's mode.
-
-    From the priors' medians the search stops at a much lower peak.
-    """
+    """The baseline's search starts from the priors' medians, and any other from where it ended."""
     case = as_case(case)
     curvature = curvature or case is CASES["baseline"]
     key = _key(case, curvature)
     if stored := cache.recall("mode", key):
-        return Mode(
-            pd.Series(stored[0]["values"]), stored[0]["height"], stored[1].get("covariance")
-        )
-    start = {
-        prefix + name: parameter.value
-        for level, model in case.models.items()
-        for name, parameter in model.parameters.items()
-        for prefix in ("", f"{level}_")
-        if prefix + name in case.priors
-    }
+        about, covariance = stored[0], stored[1].get("covariance")
+        return Mode(pd.Series(about["values"]), about["height"], covariance, about["centre"])
+    start = {}
     if case is not CASES["baseline"]:
-        inside = find_mode().values.items()
-        start |= {
+        start = {
             name: x
-            for name, x in inside
+            for name, x in (find_mode()._centre or {}).items()
             if name in case.priors and np.isfinite(case.priors[name].log_density(x))
         }
         # With persistent surprises, the same shifter needs much smaller ones.
         for name in (name for name in case.priors if "rho_eps" in name):
             start[name.replace("rho_eps", "sigma")] /= 10
     mode = posterior(case).mode(start, curvature=curvature)
-    about = {"values": mode.values.to_dict(), "height": mode.log_posterior}
+    about = {"values": mode.values.to_dict(), "height": mode.log_posterior, "centre": mode._centre}
     cache.keep("mode", key, about, {"covariance": mode._covariance} if curvature else {})
     return mode
 
@@ -155,8 +157,11 @@ def estimate(
     file = cache.folder("chain", f"{_key(case, chains, draws)}.npz")
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
+        cache.touch(file)
         try:
             return sample(file)
+        except NotSavedError:
+            raise
         except StoredFileError:
             file.unlink()
             return sample(file)

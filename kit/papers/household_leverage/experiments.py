@@ -63,7 +63,9 @@ def credit_in_the_nation(nation: Smoothed, variable: str = "n") -> pd.DataFrame:
         return solve_piecewise(solution, surprises, len(shocks)).table[variable]
 
     paths = {
-        "no lower bound": solution.impulse_response(shocks[CREDIT], len(shocks))[variable],
+        "no lower bound": solution.unconstrained().impulse_response(shocks[CREDIT], len(shocks))[
+            variable
+        ],
         "bound, with forward guidance": nation.history(only=CREDIT)[variable],
         "bound, no guidance": endogenous_spells(shocks)
         - endogenous_spells(shocks.drop(columns=CREDIT)),

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kit.errors import DataError
 from kit.estimation.gmm import Fit, gmm
 from kit.estimation.projections import local_projection
 from kit.language.codegen import Array
@@ -30,9 +31,21 @@ def simulated_states(count: int = 51, *, seed: int, **parameters: Any) -> pd.Dat
     return table.mask(np.tile(table.index.get_level_values(1).quarter != 1, (len(SERIES), 1)).T)
 
 
+def _yearly(data: pd.DataFrame | None) -> pd.DataFrame:
+    """By (state, year). A year that a state lacks stays a gap, and never joins its neighbours."""
+    table = (state_data() if data is None else data).dropna(how="all")
+    names, dates = (table.index.get_level_values(k) for k in (0, 1))
+    years = pd.Index(getattr(dates, "year", dates))
+    span = pd.MultiIndex.from_product([names.unique(), range(years.min(), years.max() + 1)])
+    table = table.set_axis(pd.MultiIndex.from_arrays([names, years]))
+    for state, year in table.index[table.index.duplicated()]:
+        raise DataError(f"{state} has two observations in {year}. Give one a year.")
+    return table.reindex(span)
+
+
 def projections(data: pd.DataFrame | None = None) -> dict[str, pd.DataFrame]:
     """The response, by year, to a rise in debt of 1% of annual income."""
-    yearly = (state_data() if data is None else data).dropna()
+    yearly = _yearly(data)
     yearly = yearly.assign(debt=yearly["debt_to_income"] / 4)
     return {
         label: local_projection(yearly, name, "debt")
@@ -57,7 +70,7 @@ def gmm_estimate(
     data: pd.DataFrame | None = None, *, alpha: float = 2.5, fixed: dict[str, float] | None = None
 ) -> Fit:
     """From state data alone. The search starts at this `alpha` and the paper's other values."""
-    yearly = (state_data() if data is None else data).dropna()
+    yearly = _yearly(data)
     z = yearly[SERIES].to_numpy().reshape(len(yearly.index.unique(0)), -1, len(SERIES))
     observations = _stack(z[:, 1:, :, None] * z[:, 1:, None, :], z[:, 1:] * z[:, :-1])
     free = [

@@ -12,6 +12,7 @@ class Anderson:
     def __init__(self, depth: int, damping: float, size: int) -> None:
         self.depth, self.damping = depth, damping
         self.moves, self.changes = np.zeros((2, depth, size), np.float32)
+        self.units: Array | None = None  # Of the moves, which single precision must hold.
         self.products = np.zeros((depth, depth))
         self.last: tuple[Array, Array] | None = None
         self.count, self.pause, self.best = 0, 0, np.inf
@@ -31,14 +32,18 @@ class Anderson:
             self.pause = max(self.pause - 1, 0)
             return plain
         self.best, last, self.last = min(self.best, size), self.last, (plain, scaled)
+        if self.units is None:
+            self.units = np.abs(plain).max(axis=0).clip(1e-300)
         if last is not None:
-            self._remember((plain - last[0]).ravel(), scaled - last[1])
+            self._remember(((plain - last[0]) / self.units).ravel(), scaled - last[1])
         if not (used := min(self.count, self.depth)):
             return plain
         *_, mix, failed = lapack.dgesv(self.products[:used, :used], self.changes[:used] @ scaled)
         if failed:
             return plain
-        return plain - (mix.astype(np.float32) @ self.moves[:used]).reshape(plain.shape)
+        return plain - self.units * (mix.astype(np.float32) @ self.moves[:used]).reshape(
+            plain.shape
+        )
 
     def _remember(self, move: Array, change: Array) -> None:
         slot, self.count = self.count % self.depth, self.count + 1

@@ -59,6 +59,11 @@ def _fresh_expectations(solution: "GlobalSolution", rows: Array) -> Array:
     return np.einsum("pc,pck->pk", chances, outcomes[:, :-1].reshape(*chances.shape, -1))
 
 
+def _terms(expression: sp.Expr) -> tuple[sp.Expr, ...]:
+    """A factor common to the whole equation hides none of them."""
+    return sp.Add.make_args(expression if expression.is_Add else sp.expand_mul(expression))
+
+
 def errors(solution: "GlobalSolution", rows: Array) -> pd.DataFrame:
     model, plan, steady = solution.model, solution._economy.plan, solution.steady_state
     fresh = np.concatenate(
@@ -71,10 +76,8 @@ def errors(solution: "GlobalSolution", rows: Array) -> pd.DataFrame:
         values |= {symbol: rows[1:, k], symbol(-1): rows[:-1, k], symbol.ss: steady[name]}
 
     def relative(expression: sp.Expr) -> Array:
-        terms = np.broadcast_arrays(
-            *(evaluate(term, values) for term in sp.Add.make_args(expression))
-        )
-        return np.sum(terms, axis=0) / np.abs(terms).max(axis=0).clip(SMALLEST)
+        terms = np.broadcast_arrays(*(evaluate(term, values) for term in _terms(expression)))
+        return np.sum(terms, axis=0) / np.abs(terms).max(axis=0).clip(1e-300)
 
     table = {}
     for entry in plan.entries:

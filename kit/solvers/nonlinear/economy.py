@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
-from kit.cache import digest
 from kit.errors import ParameterError, UnknownNameError
 from kit.language.codegen import Array, compile_function
 from kit.language.model import Model
@@ -16,6 +15,7 @@ from kit.solvers import machine
 from kit.solvers.nonlinear import exogenous, interpolation, node, source
 from kit.solvers.nonlinear.method import Axis, GridSpec, Method, Quadrature, Rouwenhorst
 from kit.solvers.nonlinear.plan import EXTRA_COLUMNS, Plan
+from kit.solvers.nonlinear.sizes import Sizes
 
 
 class Program:
@@ -24,7 +24,6 @@ class Program:
     def __init__(self, model: Model, unknowns: str) -> None:
         self.plan = plan = Plan(model, tuple(dict.fromkeys(unknowns.split())))
         self.source = source.write(plan)
-        self.identity = digest(self.source, plan.processes, model._chains)
         parameters = [model[name] for name in (*model.parameters, *model._calibrated)]
         self.process_terms = {
             name: compile_function([parameters], [*terms, model.shocks[shock].deviation])
@@ -42,9 +41,19 @@ def _program_builder(unknowns: str) -> Callable[[Model], Program]:
 
 
 class Economy:
-    """Nodes are numbered with the exogenous axes outermost. A point lists the states first."""
+    """Nodes are numbered with the exogenous axes outermost. A point lists the states first.
 
-    def __init__(self, steady: SteadyState, method: Method, grid: GridSpec) -> None:
+    `divisors` are those of a stored solution. Without them they are worked out from `sizes`.
+    """
+
+    def __init__(
+        self,
+        steady: SteadyState,
+        method: Method,
+        grid: GridSpec,
+        divisors: Mapping[str, float] | None = None,
+    ) -> None:
+        self._stored_divisors = divisors
         self.steady, self.method, self.model = steady, method, steady.model
         self.program = self.model._derive(_program_builder(method.unknowns))
         self.plan = plan = self.program.plan
@@ -75,20 +84,27 @@ class Economy:
         variables = list(self.model.variables)
         results = [*variables, *(s.name for s in plan.expectations), "#test", "#veto"]
         self.columns = {name: k for k, name in enumerate([*results, *EXTRA_COLUMNS])}
-        sizes = len(plan.states), len(self.coordinates), len(variables), len(results)
-        places = [self.columns[name] for name in plan.states]
-        constants = np.array([*steady.parameters.values(), *steady.variables.values()])
-        self._packed = (
-            constants,
-            self.axes,
-            self._search(),
-            self._starts(),
-            np.array(places, np.int64),
-            np.array(sizes, np.int64),
-        )
+        self._counts = len(plan.states), len(self.coordinates), len(variables), len(results)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Economy, (self.steady, self.method, self.grid)  # Compiled code cannot travel.
+        # Compiled code cannot travel.
+        return Economy, (self.steady, self.method, self.grid, self.divisors)
+
+    @cached_property
+    def sizes(self) -> Sizes:
+        return Sizes(self.plan, self.steady, self.points)
+
+    @cached_property
+    def divisors(self) -> Mapping[str, float]:
+        return self.sizes.by_name() if self._stored_divisors is None else self._stored_divisors
+
+    @cached_property
+    def _packed(self) -> tuple[np.ndarray, ...]:
+        weights = [1 / self.divisors.get(name, 1.0) for name in source.weights(self.plan)]
+        constants = [*self.steady.parameters.values(), *self.steady.variables.values(), *weights]
+        places = np.array([self.columns[name] for name in self.plan.states], np.int64)
+        counts = np.array(self._counts, np.int64)
+        return np.array(constants), self.axes, self._search(), self._starts(), places, counts
 
     def run(self, loop: Callable[..., None], count: int, block: int, *arguments: Any) -> None:
         """One of the loops in `node`, shared between the cores."""
@@ -96,12 +112,12 @@ class Economy:
         room = len(self.columns) + unknowns * (unknowns + 1) + self.stored * (dimensions + 1)
         lengths = [dimensions + 1, unknowns, room]
         lengths += [unknowns + 2 ** (dimensions + 1)] * 2
-        functions = self.program.functions
+        functions, packed = self.program.functions, self._packed
 
         def task(start: int, stop: int) -> None:
             # Padded, so that two threads never write to one line of the processor's cache.
             scratch = *(np.zeros(n + 16)[8:-8] for n in lengths), np.zeros((20, unknowns))[8:12]
-            loop(*functions, self._packed, scratch, *arguments, start, stop)
+            loop(*functions, packed, scratch, *arguments, start, stop)
 
         machine.share(task, count, block)
 
@@ -120,7 +136,8 @@ class Economy:
             if not isinstance(grid.get(name), Rouwenhorst | Quadrature):
                 raise ParameterError(f"The grid needs a Rouwenhorst or a Quadrature for {name}.")
         for name, chain in self.model._chains.items():
-            if name in grid and grid[name].points not in (chain.values, chain.values[:1]):
+            allowed = tuple(sorted(chain.values)), chain.values[:1]
+            if name in grid and grid[name].points not in allowed:
                 raise ParameterError(f"The grid for {name} is all its values, or only the first.")
 
     def _drivers(self, grid: GridSpec) -> dict[str, exogenous.Driver]:
@@ -149,10 +166,14 @@ class Economy:
 
     def _search(self) -> Array:
         """The rows that `newton.solve` reads: each unknown's largest step, then the restarts."""
-        sizes = [
-            -1 if self.model.variables[x.name].is_positive else max(abs(self.steady[x.name]), 1)
-            for x in self.plan.unknowns
-        ]
+
+        def stride(name: str) -> float:
+            if self.model.variables[name].is_positive:
+                return -1
+            typical = self.divisors.get(f"unknown {name}")
+            return 4 * typical if typical else max(abs(self.steady[name]), 1)
+
+        sizes = [stride(unknown.name) for unknown in self.plan.unknowns]
         return np.array(
             [
                 self.method.largest_step * np.array(sizes),

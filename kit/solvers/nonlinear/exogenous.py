@@ -34,6 +34,7 @@ class Driver:
     persistence: float = 0.0
     loading: float = 0.0
     deviation: float = 0.0
+    shock_deviation: float = 0.0
 
     def expected(self, last: Array) -> Array:
         """Where it goes with no shock. A chain stays where it is."""
@@ -90,15 +91,22 @@ def from_process(
     return Driver(
         name, nodes, lattice, matrix[None], rest, isinstance(axis, Quadrature),
         shock=shock, persistence=persistence, loading=loading, deviation=deviation,
+        shock_deviation=shock_deviation,
     )  # fmt: skip
 
 
 def from_chain(chain: Chain, steady: SteadyState, earlier: dict[str, Driver], kept: int) -> Driver:
     """`kept` is 1 to hold the chain at its first value, as if no other could ever occur."""
-    nodes, chances = np.array(chain.values), sp.Matrix(chain.transition)
+    rest, rising = chain.values[0], np.argsort(chain.values).tolist()
     if kept == 1:
-        return Driver(chain.name, nodes[:1], nodes[:1], np.ones((1, 1, 1)), nodes[0])
+        return Driver(chain.name, np.array([rest]), np.array([rest]), np.ones((1, 1, 1)), rest)
+    nodes, chances = np.sort(chain.values), sp.Matrix(chain.transition).extract(rising, rising)
     symbols = list(timed_symbols(chances))
+    if any(symbol.shift not in (0, 1) for symbol in symbols):
+        raise ModelError(
+            f"The chances of {chain.name!r} lead from today to the next period, so they may depend "
+            "on a variable today or at (+1), but not on its lag or its steady state."
+        )
     other = earlier.get(symbols[0].base) if symbols else None
     if symbols and (len(symbols) > 1 or not other or other.continuous or other.condition):
         raise ModelError(
@@ -119,6 +127,4 @@ def from_chain(chain: Chain, steady: SteadyState, earlier: dict[str, Driver], ke
     if (matrix == matrix[0]).all():
         matrix, other, symbols = matrix[:1], None, []
     ahead = bool(symbols and symbols[0].shift == 1)
-    return Driver(
-        chain.name, nodes, nodes, matrix, nodes[0], False, other.name if other else "", ahead
-    )
+    return Driver(chain.name, nodes, nodes, matrix, rest, False, other.name if other else "", ahead)

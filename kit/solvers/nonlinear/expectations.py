@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import float64, int64
+from numba import int64
 
 from kit.errors import UnknownNameError
 from kit.language.codegen import Array
@@ -16,14 +16,14 @@ from kit.solvers.nonlinear.interpolation import along_axis
 from kit.solvers.nonlinear.node import F1, F2, F3
 
 
-@machine.kernel(F3, F1, F2, F1, F3, float64, int64, int64)
+@machine.kernel(F3, F1, F2, F1, F3, F1, int64, int64)
 def _mix(
     results: Any,
     axes: Any,
     lattice: Any,
     corners: Any,
     mixed: Any,
-    blur: float,
+    blur: Any,
     start: int,
     stop: int,
 ) -> None:
@@ -42,7 +42,7 @@ def _mix(
                 for c in range(1, 2 * int(corners[0]), 2):
                     test += corners[c + 1] * results[regime, int(corners[c]) + state, width]
                     veto += corners[c + 1] * results[regime, int(corners[c]) + state, width + 1]
-                passes = min(max(0.5 + test / blur, 0.0), 1.0) * (1 - veto)
+                passes = min(max(0.5 + test / blur[regime], 0.0), 1.0) * (1 - veto)
                 chance = left if regime == last else left * passes
                 for c in range(1, 2 * int(corners[0]) if chance > 0 else 0, 2):
                     for k in range(width):
@@ -70,6 +70,8 @@ class Integrator:
         # A chance that depends on another variable's next value is applied while that axis is
         # still next period's; one that depends on its present value, once it is today's.
         self.order = sorted(self.drivers, key=lambda d: (not d.ahead, bool(d.condition)))
+        tests = [economy.divisors.get(f"regime {name}", 1.0) for name in economy.regimes]
+        self.blur = economy.method.blur * np.array(tests)
         self.kernels = {
             state: _smoothing_kernel(economy, state) for state in economy.method.smoothing
         }
@@ -79,7 +81,10 @@ class Integrator:
         table = self._select(results).reshape(*self.shape, -1)
         names = list(self.economy.points)
         where = self.economy.method.smooth_where
-        part = (*[slice(None)] * names.index(where), slice(1, None)) if where else ...
+        part: Any = ...
+        if where and self.kernels:
+            chain = self.economy.drivers[where]
+            part = (*[slice(None)] * names.index(where), chain.nodes != chain.rest)
         for state, kernel in self.kernels.items():
             table[part] = along_axis(kernel, table[part], names.index(state))
         for driver in self.order:
@@ -111,7 +116,7 @@ class Integrator:
                 self.lattice,
                 corners,
                 mixed,
-                economy.method.blur,
+                self.blur,
                 start,
                 stop,
             )
@@ -127,7 +132,8 @@ def _smoothing_kernel(economy: Economy, state: str) -> Array:
         if name not in known:
             raise UnknownNameError.among("state or chain to smooth by", name, known)
     points = economy.points[state]
-    widths = np.minimum(width, np.minimum(points - points[0], points[-1] - points) / 2).clip(1e-9)
+    widths = np.minimum(width, np.minimum(points - points[0], points[-1] - points) / 2)
+    widths = widths.clip(1e-9 * np.abs(points).max())
     return np.vstack(
         [normal_weights(points, at[None], w) for at, w in zip(points, widths, strict=True)]
     )

@@ -4,15 +4,14 @@ A history is an array by (path, quarter, variable). Its last variable is the sun
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from scipy.signal import lfilter
 
-from kit.errors import ParameterError, UnknownNameError
+from kit.errors import ParameterError
 from kit.language.codegen import Array
-from kit.language.parameters import read_series_of_values
 from kit.solvers.nonlinear.exogenous import Driver
+from kit.solvers.shocks import Shocks, read_shocks
 
 Drivers = Mapping[str, Driver]
 
@@ -46,10 +45,9 @@ def drawn(
     last: Array,
     periods: int,
     random: np.random.Generator,
-    shocks: Mapping[str, Any] = {},
+    given: Mapping[str, Array] = {},
 ) -> Array:
-    """Random histories from `last`. `shocks` add to the draws, or overrule a chain's."""
-    given = _read(drivers, shocks, periods)
+    """Random histories from `last`. `given` shocks add to the draws, or overrule a chain's."""
     history = np.zeros((len(last), periods + 1, len(drivers) + 1))
     history[:, 0, :-1] = last
     for k, driver in enumerate(drivers.values()):
@@ -66,9 +64,8 @@ def drawn(
     return _with_surprises(drivers, history[:, 1:], given)
 
 
-def dictated(drivers: Drivers, last: Array, periods: int, shocks: Mapping[str, Any]) -> Array:
+def dictated(drivers: Drivers, last: Array, periods: int, given: Mapping[str, Array]) -> Array:
     """Histories with these shocks and no others. A chain is at rest unless told otherwise."""
-    given = _read(drivers, shocks, periods)
     history = np.zeros((len(last), periods, len(drivers) + 1))
     for k, driver in enumerate(drivers.values()):
         calm = _recursion(driver, last[:, k], history[:, :, k]) if driver.shock else driver.rest
@@ -89,15 +86,28 @@ def _with_surprises(drivers: Drivers, history: Array, given: Mapping[str, Array]
     return np.ascontiguousarray(history)
 
 
-def _read(drivers: Drivers, shocks: Mapping[str, Any], periods: int) -> dict[str, Array]:
-    known = [driver.shock or name for name, driver in drivers.items()] + ["sunspot"]
-    given = {}
-    for name, values in shocks.items():
-        if name not in known:
-            raise UnknownNameError.among("shock or chain", name, known)
-        given[name] = read_series_of_values(name, values, periods)
-        if name in drivers and not np.isin(given[name], drivers[name].nodes).all():
-            raise ParameterError(
-                f"In this solution {name} can only be {drivers[name].nodes.tolist()}."
-            )
+def read(drivers: Drivers, shocks: Shocks | str, periods: int) -> dict[str, Array]:
+    """Surprises to processes, and values of chains and of the sunspot, by name and period."""
+    deviations = {d.shock: d.shock_deviation for d in drivers.values() if d.shock}
+    chains = [name for name, driver in drivers.items() if not driver.shock]
+    given = read_shocks(shocks, deviations, periods, also=[*chains, "sunspot"])
+    check_chain_values(drivers, given)
     return given
+
+
+def check_chain_values(drivers: Drivers, given: Mapping[str, Array]) -> None:
+    for name, driver in drivers.items():
+        if name in given and not driver.shock and not np.isin(given[name], driver.nodes).all():
+            raise ParameterError(f"In this solution {name} can only be {driver.nodes.tolist()}.")
+
+
+def on_top_of(
+    drivers: Drivers, common: Mapping[str, Array], extra: Mapping[str, Array]
+) -> dict[str, Array]:
+    """Surprises add up. A chain or the sunspot has one value a period, and `extra`'s prevails."""
+    both, surprises = dict(common), {driver.shock for driver in drivers.values()}
+    for name, values in extra.items():
+        below = common.get(name, values[:0])
+        both[name] = np.pad(below, (0, max(len(values) - len(below), 0)))
+        both[name][: len(values)] = values + (name in surprises) * both[name][: len(values)]
+    return both

@@ -76,10 +76,13 @@ def blend(table: Any, corners: Any, out: Any) -> None:
 
 
 @helper
-def is_outside(axes: Any, count: int, point: Any) -> bool:
+def is_outside(axes: Any, states: int, count: int, point: Any) -> bool:
+    """A state with one point is one that nothing depends on. A process with one must stay there."""
     for axis in range(count):
         start, size = int(axes[HEAD * axis]), int(axes[HEAD * axis + 1])
-        if size > 1 and not axes[start] - 1e-9 <= point[axis] <= axes[start + size - 1] + 1e-9:
+        low, high = axes[start], axes[start + size - 1]
+        rounding = 1e-9 * max(abs(low), abs(high))
+        if (size > 1 or axis >= states) and not low - rounding <= point[axis] <= high + rounding:
             return True
     return False
 

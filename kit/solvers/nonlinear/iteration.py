@@ -7,11 +7,11 @@
 
 import numpy as np
 
-from kit.errors import ConvergenceError, NotANumberError, ParameterError
-from kit.language.codegen import Array
+from kit.errors import ApproximationWarning, ConvergenceError, NotANumberError, ParameterError
 from kit.progress import progress
 from kit.solvers.nonlinear import node
 from kit.solvers.nonlinear.acceleration import Anderson
+from kit.solvers.nonlinear.convergence import Yardstick, measure
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
 from kit.solvers.nonlinear.starting import Iterate
@@ -27,7 +27,7 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
     method, essential = economy.method, economy.plan.essential
     solved = np.zeros(state.policy.shape[:2], dtype=bool)
     anderson = Anderson(method.acceleration, method.damping, state.expectations.size)
-    lowest, lowest_at, stalls, scale = np.inf, 0, 0, np.ones(economy.stored)
+    lowest, lowest_at, stalls, yardstick = np.inf, 0, 0, Yardstick(economy)
     # Where a root is about to vanish, no pure choice is a fixed point. So the search for lost
     # roots ends, and from then on each node keeps the branches that it has.
     searches_end = method.search_for if method.starts else method.most_iterations
@@ -43,13 +43,12 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
             )  # fmt: skip
             updated = integrate(state.results)
             change = updated - state.expectations
-            if count % 25 == 0:
-                scale = np.abs(updated).mean(axis=0).clip(0.05)
-                scale[essential:] = np.inf  # Reports have no say in convergence.
+            if count % 25 == 0 or state.change < 10 * tolerance:
+                scale = yardstick(updated)
             sizes = np.abs(change)
-            sizes *= 1 / scale
+            sizes /= scale
             excused = int(method.may_flip * economy.size) if stalls or state.flipping else 0
-            state.change = _measure(sizes, method.average_change, excused)
+            state.change = measure(sizes, method.average_change, excused)
             state.iterations += 1
             if not np.isfinite(state.change):
                 raise NotANumberError(_explain_nan(economy, state))
@@ -82,16 +81,6 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
     )
 
 
-def _measure(sizes: Array, average: bool, excused: int) -> float:
-    """The largest or the root-mean-square change, leaving out the `excused` worst nodes."""
-    if not (average or excused):
-        return float(sizes.max())
-    by_node = np.einsum("ij,ij->i", sizes, sizes) / sizes.shape[1] if average else sizes.max(axis=1)
-    if excused and np.isfinite(by_node.sum()):
-        by_node = np.partition(by_node, -excused)[:-excused]
-    return float(np.sqrt(by_node.mean()) if average else by_node.max())
-
-
 def _hurried(economy: Economy) -> list[tuple[list[int], float]]:
     """A long-lived price or value creeps to its level, so its average change is multiplied."""
     hurried, integrands = [], list(economy.plan.integrands)
@@ -115,6 +104,26 @@ def _count_unsolved(economy: Economy, state: Iterate, solved: np.ndarray) -> Non
             f"such as {economy.point(failures[len(failures) // 2])}. Narrow the grid, add "
             "restarts, or try parameters nearer the defaults."
         )
+
+
+def warn_of_the_last_regime(economy: Economy, state: Iterate) -> None:
+    """With nothing left to choose, the last regime is taken whatever its own conditions say."""
+    for name, regime in list(economy.model._regimes.items())[-1:]:
+        tests, vetoes = state.results[:, :, -2], state.results[:, :, -1]
+        reached = ~((tests[:-1] > 0) & (vetoes[:-1] == 0)).any(axis=0) & (vetoes[-1] < 1)
+        if regime.veto != 0:
+            fault = "its veto is ignored"
+        elif len(failing := np.flatnonzero(reached & (tests[-1] <= 0))):
+            fault = (
+                f"it can be taken at {len(failing):,} of {economy.size:,} nodes where its condition "
+                f"fails, such as {economy.point(failing[0])}"
+            )
+        else:
+            return
+        ApproximationWarning(
+            f"{name!r} is the last regime of {economy.model.name!r}, so {fault}. Add a regime for "
+            "what happens then."
+        ).issue()
 
 
 def _explain_nan(economy: Economy, state: Iterate) -> str:

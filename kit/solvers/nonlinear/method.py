@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
+import sympy as sp
 
-from kit.errors import ParameterError
+from kit.errors import ParameterError, require
 from kit.language.parameters import Parameter, read_count
+from kit.language.trees import to_tree
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,9 @@ class Axis:
         except (TypeError, ValueError):
             points = np.empty(0)
         if points.ndim != 1 or not len(points) or not (np.diff(points, append=np.inf) > 0).all():
-            raise ParameterError("An endogenous state's grid must be a rising list of numbers.")
+            raise ParameterError(
+                "An endogenous state's grid must be a rising list of numbers. Chains need none."
+            )
         object.__setattr__(self, "points", tuple(points.tolist()))
 
 
@@ -85,6 +89,9 @@ class Method:
     between_nodes: str = "solve"
 
     def __post_init__(self) -> None:
+        require(self.unknowns, str, "the unknowns' names in one string, such as 'c n'")
+        if isinstance(self.coarse, Mapping):
+            object.__setattr__(self, "coarse", [self.coarse])
         for name in ("tolerance", "damping", "largest_step", "blur"):
             Parameter(name, 0, "a setting of the method", "(0, 1]").read(getattr(self, name))
         Parameter("may_flip", 0, "a share of nodes", "[0, 0.1]").read(self.may_flip)
@@ -104,7 +111,8 @@ class Method:
             ]
             for grid in (*self.coarse, self.grid)
         ]
-        return grids, vars(self) | {"grid": None, "coarse": None}
+        guess = {name: to_tree(sp.sympify(f, strict=True)) for name, f in self.guess.items()}
+        return grids, vars(self) | {"grid": None, "coarse": None, "guess": guess}
 
     def _describe(self) -> dict[str, Any]:
         """The method as plain JSON, for saved files."""
@@ -127,4 +135,7 @@ class Method:
 
 def _with_axes(grid: GridSpec) -> dict[str, Any]:
     kinds = tuple(_KINDS.values())
-    return {name: axis if isinstance(axis, kinds) else Axis(axis) for name, axis in grid.items()}
+    require(grid, Mapping, "a grid by name, such as {'k': points, 'z': kit.Rouwenhorst(5)}")
+    return {
+        str(name): axis if isinstance(axis, kinds) else Axis(axis) for name, axis in grid.items()
+    }

@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from kit.solvers.machine import helper
+from kit.solvers.machine import helper, pointer
 
 
 @helper
 def call(function: Any, node: Any, x: Any, out: Any) -> None:
     p, axes, table, corners, given = node
     function(
-        p.ctypes, axes.ctypes, table.ctypes, corners.ctypes, given.ctypes, x.ctypes, out.ctypes
-    )
+        pointer(p), pointer(axes), pointer(table), pointer(corners), pointer(given), pointer(x),
+        pointer(out),
+    )  # fmt: skip
 
 
 @helper
@@ -69,10 +70,10 @@ def _newton(
         stretch = 0.0
         for k in range(n):
             stretch = max(stretch, abs(step[k]) / (caps[k] if caps[k] > 0 else -caps[k] * x[k]))
-        if size < tolerance and stretch < min(1e4 * tolerance, 0.2):
-            for k in range(
-                n
-            ):  # So near the root, a short step squares the error: no need to check.
+        # Where an equation's terms are huge, rounding keeps its residual up, but not the step.
+        if (size < tolerance and stretch < min(1e4 * tolerance, 0.2)) or 0 < stretch < 1e-12:
+            # So near the root, a short step squares the error: no need to check.
+            for k in range(n):
                 x[k] -= step[k]
             return True
         copy(x, start)

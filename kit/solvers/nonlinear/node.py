@@ -118,7 +118,10 @@ def advance(
                 if found and test > 0 and not (veto > 0 and sunspot >= 1 - veto):
                     break
             out[results], out[results + 1] = given[dimensions], sunspot
-            out[results + 2], out[results + 3] = is_outside(axes, dimensions, given), not found
+            out[results + 2], out[results + 3] = (
+                is_outside(axes, states, dimensions, given),
+                not found,
+            )
             for k in range(len(columns)):
                 paths[i, t, k] = out[columns[k]]
             for k in range(states):

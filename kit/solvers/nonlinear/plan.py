@@ -48,8 +48,10 @@ class Plan:
             raise UnknownNameError.among("endogenous variable", name, free)
         self.unknowns = [model[name] for name in unknowns]
 
-        sides = [side for entry in entries + reports for side in _sides(entry)]
-        lagged = {s.base for side in sides for s in timed_symbols(side) if s.shift == -1}
+        sides = [side for entry in entries + reports for side in entry.sides]
+        rule = [*fixed.values(), *(part for r in regimes for part in (r.test, r.veto))]
+        self._check_rule_and_shocks(rule, reports)
+        lagged = {s.base for side in sides + rule for s in timed_symbols(side) if s.shift == -1}
         if lagged & set(self.exogenous):
             raise ModelError(f"{(lagged & set(self.exogenous)).pop()} is exogenous and has a lag.")
         self.states = [name for name in model.variables if name in lagged]
@@ -70,15 +72,31 @@ class Plan:
         earlier = [(value, REGIME < k + 0.5) for k, value in enumerate(values[:-1])]  # noqa: SIM300
         return sp.Piecewise(*earlier, (values[-1], True))
 
+    def _check_rule_and_shocks(self, rule: list[sp.Expr], reports: list[Equation]) -> None:
+        model = self.model
+        if any(part.has(E) or any(s.shift == 1 for s in timed_symbols(part)) for part in rule):
+            raise ModelError("A regime cannot look ahead. Name the expectation as a variable.")
+        chances = [chance for c in model._chains.values() for row in c.transition for chance in row]
+        for name, shock in model.shocks.items():
+            if any(
+                part.has(model[name]) for part in (*rule, *chances, *(r.right for r in reports))
+            ):
+                raise ModelError(f"For a global solution, {name} may appear only in its process.")
+            if timed_symbols(shock.deviation):
+                raise ModelError(
+                    f"For a global solution, the size of {name} may depend on parameters alone. "
+                    "Let a variable multiply its process in the equations."
+                )
+
     def _is_process(self, entry: Equation | Constraint) -> bool:
-        shocks = [
-            name
-            for name in self.model.shocks
-            if any(s.has(self.model[name]) for s in _sides(entry))
-        ]
+        shocks = [n for n in self.model.shocks if any(s.has(self.model[n]) for s in entry.sides)]
         if not shocks:
             return False
-        if isinstance(entry, Equation) and isinstance(entry.left, TimedSymbol):
+        if (
+            isinstance(entry, Equation)
+            and isinstance(entry.left, TimedSymbol)
+            and entry.left.shift == 0
+        ):
             lag, shock = entry.left(-1), self.model[shocks[0]]
             intercept = entry.right.xreplace({lag: sp.S.Zero, shock: sp.S.Zero})
             terms = intercept, entry.right.diff(lag), entry.right.diff(shock)
@@ -180,7 +198,3 @@ class Plan:
         except CycleError as error:
             loop = " -> ".join(str(s).replace("#E0", "expectations") for s in error.args[1])
             raise ModelError(f"These define one another: {loop}. List one as an unknown.") from None
-
-
-def _sides(entry: Equation | Constraint) -> tuple[sp.Expr, sp.Expr]:
-    return (entry.left, entry.right) if isinstance(entry, Equation) else entry.sides

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from html import escape
 from os import PathLike
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,6 +17,7 @@ from kit.errors import (
     OffGridWarning,
     ParameterError,
     UnknownNameError,
+    require,
 )
 from kit.language.codegen import Array
 from kit.language.model import Model
@@ -29,6 +29,7 @@ from kit.solvers.nonlinear import accuracy, histories, node, storage, values
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.plan import EXTRA_COLUMNS
 from kit.solvers.nonlinear.starting import Iterate
+from kit.solvers.shocks import Shocks
 from kit.solvers.tables import display_scales, labelled
 
 Start: TypeAlias = Mapping[str, Any] | pd.Series | pd.DataFrame | None
@@ -77,15 +78,21 @@ class GlobalSolution:
 
     def at(self, **point: Any) -> pd.DataFrame:
         """Every variable, in levels, given inherited states and today's exogenous values."""
-        points = self._points(point, also=["sunspot"])
-        states = len(self._economy.plan.states)
-        return self._table(
-            self._advance(points[:, :states], points[:, None, states:])[:, 0], True
-        ).reset_index(drop=True)
+        points, economy = self._points(point, also=["sunspot"]), self._economy
+        given = dict(zip(economy.coordinates, points.T, strict=False))
+        histories.check_chain_values(economy.drivers, {n: given[n] for n in point if n in given})
+        states = len(economy.plan.states)
+        table = self._table(self._advance(points[:, :states], points[:, None, states:])[:, 0], True)
+        if unsolved := int(table["unsolved"].sum()):
+            OffGridWarning(
+                f"At {unsolved:,} of these points the equations have no root nearby, so their rows "
+                "are no solution. The column `unsolved` says which."
+            ).issue()
+        return table.reset_index(drop=True)
 
     def impulse_response(
         self,
-        shocks: Mapping[str, Any],
+        shocks: Shocks | str,
         periods: int = 20,
         *,
         start: Start = None,
@@ -93,8 +100,9 @@ class GlobalSolution:
     ) -> pd.DataFrame:
         """The path after these shocks and no others. Chains and `sunspot` take values by quarter."""
         states, last = self._start(start)
+        drivers, periods = self._economy.drivers, self._periods(periods)
         history = histories.dictated(
-            self._economy.drivers, last[:1], self._periods(periods), shocks
+            drivers, last[:1], periods, histories.read(drivers, shocks, periods)
         )
         return self._warned(self._table(self._advance(states[:1], history)[0], levels))
 
@@ -104,25 +112,33 @@ class GlobalSolution:
 
     def generalised_response(
         self,
-        shocks: Mapping[str, Any],
+        shocks: Shocks | str,
         periods: int = 20,
         *,
         seed: int,
         start: Start = None,
         draws: int = 1000,
-        common: Mapping[str, Any] = {},
+        common: Shocks | str = {},  # noqa: B006
     ) -> pd.DataFrame:
         """The mean difference that `shocks` make, over random futures shared by both runs.
 
-        `common` applies to both, such as a crisis in which a policy is tried.
+        `common` applies to both, such as a crisis in which a policy is tried. `shocks` come on top.
         """
         states, last = self._start(start)
         picks = np.arange(read_count("draws", draws, 10**6)) % len(states)
-        means = []
-        for added in ({**common, **shocks}, common):
-            drivers, length = self._economy.drivers, self._periods(periods, draws)
+        drivers, length, means = self._economy.drivers, self._periods(periods, len(picks)), []
+        shared, extra = (histories.read(drivers, given, length) for given in (common, shocks))
+        for added in (histories.on_top_of(drivers, shared, extra), shared):
             history = histories.drawn(drivers, last[picks], length, generator(seed), added)
             means.append(self._table(self._advance(states[picks], history).mean(axis=0), False))
+        off_grid, unsolved = (
+            max(m[name].mean() for m in means) for name in ("off_grid", "unsolved")
+        )
+        if max(off_grid, unsolved) > TOLERATED_OFF_GRID:
+            OffGridWarning(
+                f"The paths behind this response are outside the grid in {off_grid:.1%} of their "
+                f"quarters, and have no root nearby in {unsolved:.1%}."
+            ).issue()
         return labelled((means[0] - means[1])[list(self.model.variables)], self.model, changes=True)
 
     def value(self, flow: str, discount: float, start: Start = None) -> pd.Series:
@@ -145,7 +161,7 @@ class GlobalSolution:
     def save(self, path: str | PathLike[str]) -> None:
         """Write a file that `kit.load_solution` opens."""
         about, arrays = storage.contents_of(self._economy, self._state)
-        cache.write(Path(path), "solution", about | {"key": self._key}, arrays)
+        cache.save(path, "solution", about | {"key": self._key}, arrays)
 
     def __repr__(self) -> str:
         axes = " x ".join(f"{len(points)} {name}" for name, points in self._economy.points.items())
@@ -192,17 +208,27 @@ class GlobalSolution:
         states = np.array([[np.median(economy.points[name]) for name in economy.plan.states]])
         last = np.array([[driver.rest for driver in economy.drivers.values()]])
         history = histories.dictated(economy.drivers, last, 500, {})
+        typical = np.array([economy.sizes.variables.get(name, 1) for name in self._names])
         for _ in range(20):
             path = self._advance(states, history)[0]
             states, _ = self._closing(path[-1:])
-            if np.allclose(path[-1], path[-2], rtol=1e-9, atol=1e-10):
-                return pd.Series(path[-1], self._names)
+            if np.allclose(path[-1], path[-2], rtol=1e-9, atol=1e-10 * typical):
+                return self._on_the_grid(pd.Series(path[-1], self._names))
         self._table(path, levels=True)  # Refuses a path that has run off to NaN.
         NoRestWarning(
             f"With no shocks, {self.model.name!r} never comes to rest: its states cycle or drift. "
             "`rest` is their average."
         ).issue()
         return pd.Series(path.mean(axis=0), self._names)
+
+    def _on_the_grid(self, rest: pd.Series) -> pd.Series:
+        if rest["off_grid"] or rest["unsolved"]:
+            fault = "outside its grid" if rest["off_grid"] else "where its equations have no root"
+            OffGridWarning(
+                f"With no shocks, {self.model.name!r} settles {fault}, so `rest` and all that is "
+                "measured from it are unreliable. Widen or move the grid."
+            ).issue()
+        return rest
 
     def _closing(self, rows: Array) -> tuple[Array, Array]:
         """The states and the exogenous values that these rows of a path hand on."""
@@ -224,6 +250,7 @@ class GlobalSolution:
         return np.column_stack(np.broadcast_arrays(*columns))
 
     def _start(self, start: Start) -> tuple[Array, Array]:
+        require(start, Mapping | pd.Series | pd.DataFrame | None, "states by name as `start`")
         economy, given = self._economy, {} if start is None else dict(start.items())
         if not isinstance(start, Mapping):  # A row of a table holds more than the states.
             given = {name: given[name] for name in economy.coordinates if name in given}

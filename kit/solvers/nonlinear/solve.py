@@ -1,23 +1,23 @@
 """`solve_global` and `load_solution`: the route from a model to a stored solution."""
 
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from kit import cache
-from kit.errors import ModelError
+from kit.errors import ModelError, require
+from kit.language.description import substance
 from kit.language.model import Model
-from kit.language.steady_state import steady_state
+from kit.language.steady_state import SteadyState, steady_state
 from kit.solvers.machine import single_threaded_blas
-from kit.solvers.nonlinear import storage
+from kit.solvers.nonlinear import format_1, storage
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
-from kit.solvers.nonlinear.iteration import iterate
+from kit.solvers.nonlinear.iteration import iterate, warn_of_the_last_regime
 from kit.solvers.nonlinear.method import Method
 from kit.solvers.nonlinear.solution import GlobalSolution
-from kit.solvers.nonlinear.starting import first_guess, moved
+from kit.solvers.nonlinear.starting import Iterate, first_guess, moved
 
 SMALLEST_STORED = 1500  # Nodes. A smaller grid is solved about as fast as it is read.
 
@@ -36,17 +36,35 @@ def solve_global(
     `start` continues from another solution with the same states and expectations. It is part
     of the cache's key, so a result never depends on what the cache happened to hold.
     """
+    require(method, Method, "a `kit.Method`, which holds the unknowns and the grid")
+    require(start, GlobalSolution | None, "a global solution as `start`")
     steady = steady_state(model, **parameters)
     economies = [Economy(steady, method, grid) for grid in (*method.coarse, method.grid)]
-    final = economies[-1]
-    key = cache.digest(
-        cache.source_digest("solvers/nonlinear"), final.program.identity, dict(steady.parameters),
-        method._fingerprint(), start and start._key,
-    )  # fmt: skip
-    store = store and final.size >= SMALLEST_STORED
+    key = _key(steady, method._fingerprint(), start and start._key)
+    store = store and economies[-1].size >= SMALLEST_STORED
     if store and (contents := cache.recall("solution", key)):
-        return GlobalSolution(final, storage.iterate_from(contents, final), key)
+        final = Economy(steady, method, method.grid, contents[0]["divisors"])
+        state = storage.iterate_from(contents, final)
+    else:
+        final, state = economies[-1], _through(economies, start)
+        if store:
+            cache.keep("solution", key, *storage.contents_of(final, state))
+    warn_of_the_last_regime(final, state)
+    return GlobalSolution(final, state, key)
 
+
+def _key(steady: SteadyState, *route: Any) -> str:
+    code = cache.source_digest("language", "solvers")
+    values = dict(steady.parameters), dict(steady.variables)
+    return cache.digest(code, steady.model._derive(_fingerprint), values, route)
+
+
+def _fingerprint(model: Model) -> str:
+    return cache.digest(substance(model))
+
+
+def _through(economies: list[Economy], start: GlobalSolution | None) -> Iterate:
+    final = economies[-1]
     state, previous = (start._state, start._economy) if start else (None, final)
     if _layout(previous) != _layout(final):
         raise ModelError("`start` must have the same states, unknowns, regimes and expectations.")
@@ -58,21 +76,25 @@ def solve_global(
                 economy,
                 integrate,
                 state,
-                method.tolerance * (1 if economy is final else 3),
+                economy.method.tolerance * (1 if economy is final else 3),
             )
         previous = economy
     assert state
-    if store:
-        cache.keep("solution", key, *storage.contents_of(final, state))
-    return GlobalSolution(final, state, key)
+    return state
 
 
 def _layout(economy: Economy) -> tuple[Any, ...]:
     return list(economy.points), economy.plan.unknowns, economy.regimes, economy.stored
 
 
-def load_solution(path: str | PathLike[str], model: Model) -> GlobalSolution:
-    """Open what `solution.save` wrote. A file holds no code, so `model` supplies the equations."""
-    contents = cache.read(Path(path), "solution")
-    economy = storage.economy_from(contents, model)
-    return GlobalSolution(economy, storage.iterate_from(contents, economy), contents[0]["key"])
+def load_solution(path: str | PathLike[str], model: Model | None = None) -> GlobalSolution:
+    """Open what `solution.save` wrote, with the equations that it was solved with.
+
+    A `model` is checked against those, and any further reports that it has are added.
+    """
+    require(model, Model | None, "the model that was solved, or nothing")
+    contents = cache.read(path, "solution")
+    economy, state = (format_1.migrate if contents[0]["format"] == 1 else storage.open_contents)(
+        contents, model
+    )
+    return GlobalSolution(economy, state, _key(economy.steady, contents[0].get("key")))

@@ -110,10 +110,17 @@ class _Writer:
         return "\n    ".join([head, *self.lines]) + "\n"
 
 
+def weights(plan: Plan) -> list[str]:
+    """The residuals' weights, which follow the steady state among the constants. See `sizes`."""
+    limits = [f"limit {entry.name}" for entry in plan.residuals if isinstance(entry, Constraint)]
+    return [f"equation {entry.name}" for entry in plan.residuals] + limits
+
+
 def write(plan: Plan) -> str:
     model = plan.model
     constants = [model[name] for name in (*model.parameters, *model._calibrated)]
     constants += [model[name].ss for name in model.variables]
+    constants += [constant(f"#{name}") for name in weights(plan)]
     given = [model[name](-1) for name in plan.states] + [model[name] for name in plan.exogenous]
     given += [REGIME]
     groups = {"p": constants, "given": given, "x": plan.unknowns}
@@ -139,10 +146,11 @@ def write(plan: Plan) -> str:
 
     residuals = []
     for entry in plan.residuals:
+        weight = constant(f"#equation {entry.name}")
         if not isinstance(entry, Constraint):
-            residuals.append(entry.residual)
+            residuals.append(weight * entry.residual)
             continue
-        a, b = entry.sides
+        a, b = weight * entry.sides[0], constant(f"#limit {entry.name}") * entry.sides[1]
         # Fischer and Burmeister's function is zero just when a, b >= 0 and a * b = 0.
         residuals.append(a + b - sp.sqrt(a**2 + b**2 + 1e-30))
     n = len(residuals)

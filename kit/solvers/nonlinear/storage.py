@@ -1,88 +1,137 @@
 """A global solution as a file's contents, and back.
 
-Equations are recognised by their values at an arbitrary point and not by their text, so a file
-outlives changes in how SymPy writes or orders them.
+A file carries the description of its model and its steady state. It is opened with those, and
+never with the model that the reader has to hand, so it cannot open with other numbers.
 """
 
-import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 import sympy as sp
 
 from kit.cache import Contents
-from kit.errors import StoredFileError
-from kit.language.codegen import evaluate
+from kit.errors import KitError, StoredFileError, StoredFileWarning
+from kit.language.description import Description, build, describe, differences, grafted, symbols_of
 from kit.language.model import Model
-from kit.language.records import Constraint
-from kit.language.steady_state import steady_state
-from kit.language.symbols import without_expectations
+from kit.language.steady_state import steady_state_from
+from kit.language.trees import from_tree, same_function, to_tree
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.method import Method
 from kit.solvers.nonlinear.starting import Iterate
 
-_ARRAYS = ("expectations", "policy", "results")
-
-
-def signature(expression: sp.Expr) -> float:
-    """The expression's value where each symbol has a number that depends on its name alone."""
-    plain = without_expectations(expression)
-    point = {s: 0.6 + 0.3 * zlib.crc32(s.name.encode()) / 2**32 for s in plain.free_symbols}
-    return float(np.nan_to_num(evaluate(plain, point), nan=0, posinf=0, neginf=0))
-
-
-def _equation_signatures(model: Model) -> dict[str, float]:
-    signatures = {}
-    for name, entry in model.equations.items():
-        sides = entry.sides if isinstance(entry, Constraint) else (entry.residual, 0)
-        signatures[name] = signature(sides[0] + 2 * sides[1])
-    for name, regime in model._regimes.items():
-        signatures[name] = signature(
-            regime.test + 2 * regime.veto + sum(s * v for s, v in regime.values)
-        )
-    for name, chain in model._chains.items():
-        signatures[name] = signature(sum(np.array(chain.transition) @ np.array(chain.values)))
-    return signatures
+ARRAYS = ("expectations", "policy", "results")
 
 
 def contents_of(economy: Economy, state: Iterate) -> Contents:
     about = {
-        "model": economy.model.name,
-        "parameters": {name: economy.steady[name] for name in economy.model.parameters},
+        "model": describe(economy.model),
+        "steady_state": {**economy.steady.parameters, **economy.steady.variables},
         "method": economy.method._describe(),
-        "equations": economy.model._derive(_equation_signatures),
-        "integrands": [signature(integrand) for integrand in economy.plan.integrands],
+        "divisors": economy.divisors,
+        "axes": list(economy.points),
+        "integrands": [to_tree(integrand) for integrand in economy.plan.integrands],
         "record": [state.iterations, state.change, state.unsolved, state.flipping],
     }
-    return about, {name: getattr(state, name) for name in _ARRAYS}
+    return about, {name: getattr(state, name) for name in ARRAYS}
 
 
-def economy_from(contents: Contents, model: Model) -> Economy:
-    about, _ = contents
-    ours, theirs = model._derive(_equation_signatures), about["equations"]
-    for name in ours | theirs:
-        if not np.isclose(ours.get(name, np.nan), theirs.get(name, np.nan), rtol=1e-9):
+@contextmanager
+def naming_damage() -> Iterator[None]:
+    """A file can pass zip's check and still lack a part, if another program wrote it."""
+    try:
+        yield
+    except StoredFileError:
+        raise
+    except (KitError, LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        raise StoredFileError(f"This file is damaged, and holds no solution: {error!r}") from None
+
+
+def open_contents(contents: Contents, given: Model | None) -> tuple[Economy, Iterate]:
+    about, arrays = contents
+    with naming_damage():
+        description = (
+            about["model"] if given is None else reconciled(about["model"], describe(given))
+        )
+        steady = steady_state_from(build(description), about["steady_state"])
+        method = Method._from_description(about["method"])
+        economy = Economy(steady, method, method.grid, about["divisors"])
+        if about["axes"] != list(economy.points):
+            raise StoredFileError(f"The stored axes, {about['axes']}, do not fit the stored model.")
+        saved = [from_tree(tree, symbols_of(description)) for tree in about["integrands"]]
+        columns = [_place(integrand, saved) for integrand in economy.plan.integrands]
+        return economy, iterate_from((about, with_columns(arrays, columns)), economy)
+
+
+def _place(integrand: sp.Expr, saved: list[sp.Expr]) -> int | None:
+    if integrand in saved:
+        return saved.index(integrand)
+    return next((k for k, other in enumerate(saved) if same_function(integrand, other)), None)
+
+
+def reconciled(saved: Description, given: Description) -> Description:
+    """The saved model, with the reports that the user has added since.
+
+    Any other difference is refused if it is the user's. If it lies in the sealed model that both
+    descend from, that model has been corrected, and the file opens as it was.
+    """
+    related = bool(saved["origin"]) and saved["origin"] == given["origin"]
+    own = {*saved["changed"], *given["changed"]}
+    added, corrected = set(), []
+    for kind, name in differences(saved, given):
+        theirs = related and name not in own
+        if _only_a_report(name, given, saved) and kind != "equation":
+            added |= set() if theirs else {name}
+        elif _only_a_report(name, saved, given) and kind != "equation":
+            continue
+        elif theirs:
+            corrected.append(f"the {kind} {name!r}")
+        else:
             raise StoredFileError(
-                f"This solution is of {about['model']!r}, and {name!r} is not the same in the "
-                "model given. Pass the model that was solved."
+                f"This solution is of {saved['name']!r}, and the {kind} {name!r} is not the same in "
+                "the model given. Pass the model that was solved, or none."
             )
-    method = Method._from_description(about["method"])
-    economy = Economy(steady_state(model, **about["parameters"]), method, method.grid)
-    signatures = np.array([signature(integrand) for integrand in economy.plan.integrands])
-    same = np.isclose(signatures[:, None], about["integrands"], rtol=1e-9, atol=0)
-    if not same.any(axis=1).all():
+    if corrected:
+        StoredFileWarning(
+            f"{given['origin']!r} has changed since this solution was saved, in "
+            f"{', '.join(corrected[:3])}{' and more' * (len(corrected) > 3)}. The file opens with "
+            "the equations that it was solved with. Solve again for today's."
+        ).issue()
+    if not added:
+        return saved
+    taken = {
+        *saved["variable"],
+        *saved["shock"],
+        *saved["calibrated parameter"],
+        *saved["parameter"],
+    }
+    extended = grafted(saved, given, added | {*given["parameter"]} - taken)
+    return extended | {"changed": sorted({*saved["changed"], *added})}
+
+
+def _only_a_report(name: str, one: Description, other: Description) -> bool:
+    jumps = [*one["chain"], *(x for regime in one["regime"].values() for x, _ in regime["values"])]
+    return name in one["report"] and name not in jumps and name not in other["variable"]
+
+
+def with_columns(
+    arrays: dict[str, np.ndarray], columns: Sequence[int | None]
+) -> dict[str, np.ndarray]:
+    """The arrays, with the stored expectations in this order."""
+    if None in columns:
         raise StoredFileError("The model given reports an expectation that this solution lacks.")
-    arrays, order = contents[1], same.argmax(axis=1)
-    arrays["expectations"] = np.ascontiguousarray(arrays["expectations"][:, order])
-    arrays["results"] = np.ascontiguousarray(arrays["results"][:, :, [*order, -2, -1]])
-    return economy
+    return arrays | {
+        "expectations": arrays["expectations"][:, np.array(columns)],
+        "results": arrays["results"][:, :, np.array([*columns, -2, -1])],
+    }
 
 
 def iterate_from(contents: Contents, economy: Economy) -> Iterate:
     about, arrays = contents
     widths = economy.stored, len(economy.plan.unknowns), economy.stored + 2
-    for name, width in zip(_ARRAYS, widths, strict=True):
+    for name, width in zip(ARRAYS, widths, strict=True):
         shape = (len(economy.regimes),) * (name != "expectations") + (economy.size, width)
         if name not in arrays or arrays[name].shape != shape or arrays[name].dtype != float:
             raise StoredFileError(f"The stored {name} do not fit the grid. Solve the model again.")
-    expectations, policy, results = (np.ascontiguousarray(arrays[name]) for name in _ARRAYS)
+    expectations, policy, results = (np.ascontiguousarray(arrays[name]) for name in ARRAYS)
     return Iterate(expectations, policy, results, *about["record"])
