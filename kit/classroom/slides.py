@@ -2,8 +2,12 @@
 
 import os
 import shutil
+import threading
+import webbrowser
+from html import escape
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from urllib.parse import quote
 
 from kit.classroom.course import home
 from kit.errors import StoredFileError, UnknownNameError
@@ -29,7 +33,17 @@ def find_lesson(name: str) -> Path:
 
 def present(lesson: Path, *, browser: bool = True, port: int | None = None) -> None:
     """Serve the deck until the user stops it."""
+    from jupyter_server.utils import url_path_join
     from voila.app import Voila
+
+    class Deck(Voila):
+        def launch_browser(self) -> None:
+            # Voilà's own would leave the token out, and so open its login page.
+            address = url_path_join(self.connection_url, self.base_url)
+            page = _forwarding_page(
+                f"{address}?token={quote(self.identity_provider.token, safe='')}", Path(scratch)
+            )
+            threading.Thread(target=webbrowser.open, args=[page.as_uri()], daemon=True).start()
 
     templates = str(Path(__file__).with_name("jupyter"))
     os.environ["JUPYTER_PATH"] = os.pathsep.join(
@@ -51,4 +65,15 @@ def present(lesson: Path, *, browser: bool = True, port: int | None = None) -> N
             arguments.append("--no-browser")
         if port is not None:
             arguments.append(f"--port={port}")
-        Voila.launch_instance(arguments)
+        Deck.launch_instance(arguments)
+
+
+def _forwarding_page(address: str, private_folder: Path) -> Path:
+    """Other users can read a browser's command line, so the token reaches it in a file."""
+    page, link = private_folder / "open.html", escape(address)
+    page.write_text(
+        f'<!doctype html><meta charset="utf-8"><meta http-equiv="refresh" content="0;url={link}">'
+        f'<a href="{link}">Open the slides</a>',
+        encoding="utf-8",
+    )
+    return page

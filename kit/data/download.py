@@ -2,9 +2,10 @@
 
 import os
 import re
+import ssl
 import time
 from http.client import HTTPException, IncompleteRead
-from urllib.error import HTTPError
+from urllib.error import HTTPError, URLError
 from urllib.request import urlopen
 
 import numpy as np
@@ -17,6 +18,7 @@ from kit.errors import CacheWarning, DataError, DownloadError
 
 ADDRESS = "https://fred.stlouisfed.org/graph/fredgraph.csv"
 FRESH_FOR = 24 * 3600
+PAUSES = (0.2, 0.6, 1.8)  # Seconds before each further attempt.
 
 
 def fred(series: str, *, timeout: float = 20, refresh: bool = False) -> pd.Series:
@@ -29,7 +31,7 @@ def fred(series: str, *, timeout: float = 20, refresh: bool = False) -> pd.Serie
     if kept and not refresh and time.time() - kept[0]["time"] < FRESH_FOR:
         return parse(kept[1]["content"].tobytes(), None)
     try:
-        content = _fetch(address, timeout)
+        content = _fetch_with_retries(address, timeout)
         result = parse(content, None)
     except (OSError, HTTPException, DataError) as error:
         cause = _explain(error, series, timeout)
@@ -42,6 +44,23 @@ def fred(series: str, *, timeout: float = 20, refresh: bool = False) -> pd.Serie
         "download", key, {"time": time.time()}, {"content": np.frombuffer(content, np.uint8)}
     )
     return result
+
+
+def _fetch_with_retries(address: str, timeout: float) -> bytes:
+    """A server's own error often passes. `timeout` is for all the attempts together."""
+    deadline = time.monotonic() + timeout
+    for pause in PAUSES:
+        try:
+            return _fetch(address, max(deadline - time.monotonic(), 0.01))
+        except HTTPError as error:
+            error.close()
+            if (
+                not (error.code >= 500 or error.code == 429)
+                or time.monotonic() + 2 * pause > deadline
+            ):
+                raise
+        time.sleep(pause)
+    return _fetch(address, max(deadline - time.monotonic(), 0.01))
 
 
 def _fetch(address: str, timeout: float) -> bytes:
@@ -68,6 +87,15 @@ def _explain(error: Exception, series: str, timeout: float) -> str:
         )
     if isinstance(error, DataError | HTTPException):
         return f"FRED's answer for {series} was cut short, or was not a series."
-    if isinstance(getattr(error, "reason", error), TimeoutError):
+    reason = error.reason if isinstance(error, URLError) else error
+    if isinstance(reason, ssl.SSLCertVerificationError):
+        return (
+            f"FRED was reached, but its certificate could not be verified ({reason.verify_message}). "
+            "Install Python's certificates (on macOS, run Install Certificates.command), or set "
+            "SSL_CERT_FILE to those of your network's proxy."
+        )
+    if isinstance(reason, ssl.SSLError):
+        return f"FRED was reached, but the secure connection failed ({reason.reason})."
+    if isinstance(reason, TimeoutError):
         return f"FRED did not send {series} within {timeout:g} seconds."
     return f"FRED could not be reached for {series}. Are you offline?"
