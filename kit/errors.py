@@ -29,6 +29,8 @@ class UnknownNameError(KitError):
     @classmethod
     def among(cls, kind: str, name: object, known: Iterable[str]) -> "UnknownNameError":
         names = list(known)
+        if not isinstance(name, str) and str(name) in names:
+            return cls(f"Give the {kind} by its name, in quotes: {str(name)!r}.")
         same_letters = [other for other in names if other.lower() == str(name).lower()]
         nearest = same_letters or get_close_matches(str(name), names, n=1)
         if nearest:
@@ -178,7 +180,10 @@ def require(given: object, kind: type[T] | UnionType, wanted: str, advice: str =
     """`given`, if it is of this kind. `wanted` says in words what the argument should be."""
     if not isinstance(given, kind):
         found = type(given).__name__
-        raise WrongTypeError(f"This needs {wanted}, but was given a {found}. {advice}".strip())
+        article = "an" if found[0].lower() in "aeiou" else "a"
+        raise WrongTypeError(
+            f"This needs {wanted}, but was given {article} {found}. {advice}".strip()
+        )
     return given
 
 

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
-from kit.errors import silenced, silenced_now
+from kit.errors import WrongTypeError, silenced, silenced_now
 
 _panel: ContextVar[Callable[[str], None] | None] = ContextVar("panel", default=None)
 
@@ -50,6 +50,10 @@ def each(
     task: Callable[[Any], Any], items: Sequence[Any], executor: Any, description: str = ""
 ) -> list[Any]:
     """task(item) for every item, in order, here or on an executor. Stopping cancels the rest."""
+    if executor and not hasattr(executor, "submit"):
+        raise WrongTypeError(
+            f"`executor` should be one such as ThreadPoolExecutor(2), not {executor!r}."
+        )
     sent = partial(_as_quietly, silenced_now(), task)
     futures = [executor.submit(sent, item) for item in items] if executor else []
     results = []

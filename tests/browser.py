@@ -30,27 +30,48 @@ def chromium(height=720):
 
 
 @contextmanager
-def serving(folder, *arguments):
-    """Run `kit ...` on a free port, with settings of its own, and give its address."""
+def running(folder, arguments, settings, is_ready):
+    """Run `kit ...` on a free port, with settings of its own, and give that port."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    token = secrets.token_hex(8)
-    settings = {"JUPYTER_TOKEN": token, "JUPYTER_CONFIG_DIR": str(folder / "settings")}
-    command = [sys.executable, "-m", "kit", *arguments, "--no-browser", f"--port={port}"]
+    settings = os.environ | settings | {"JUPYTER_CONFIG_DIR": str(folder / "settings")}
+    command = [sys.executable, "-m", "kit", *arguments, f"--port={port}"]
     with (folder / "server.log").open("w") as log:
-        server = subprocess.Popen(command, env=os.environ | settings, stdout=log, stderr=log)
+        server = subprocess.Popen(command, env=settings, stdout=log, stderr=log)
     try:
         for _ in range(600):
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    break
+            if is_ready(port):
+                break
             assert server.poll() is None, (folder / "server.log").read_text()
             time.sleep(0.1)
-        yield f"http://127.0.0.1:{port}", f"?token={token}"
+        yield port
     finally:
         server.terminate()
         server.wait(30)
+
+
+@contextmanager
+def serving(folder, *arguments):
+    """Run `kit ...` with no browser, and give its address and its token's query."""
+
+    def listens(port):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    token = secrets.token_hex(8)
+    with running(folder, [*arguments, "--no-browser"], {"JUPYTER_TOKEN": token}, listens) as port:
+        yield f"http://127.0.0.1:{port}", f"?token={token}"
+
+
+@contextmanager
+def opening(folder, *arguments):
+    """Run `kit ...` as a user does, and give the address that it hands to their browser."""
+    browser, asked = folder / "browser.sh", folder / "asked"
+    browser.write_text(f'#!/bin/sh\necho "$1" > "{asked}.new" && mv "{asked}.new" "{asked}"\n')
+    browser.chmod(0o700)
+    with running(folder, arguments, {"BROWSER": str(browser)}, lambda port: asked.exists()):
+        yield asked.read_text().strip()
 
 
 def run_all_cells(page):

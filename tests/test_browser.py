@@ -1,8 +1,9 @@
 import os
 from pathlib import Path
 
+import nbformat
 import pytest
-from browser import WAIT, chromium, drag, faults, run_all_cells, serving, slides
+from browser import WAIT, chromium, drag, faults, opening, run_all_cells, serving, slides
 from playwright.sync_api import expect
 
 LESSONS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
@@ -70,6 +71,25 @@ def test_a_deck_pages_to_its_end_offline_with_live_sliders(lesson, tmp_path):
         assert number > 10
         assert equations > 3
         assert [url for url in asked if not url.startswith((at, "blob:", "data:"))] == []
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="the stand-in browser is a shell script")
+def test_the_page_that_present_opens_shows_the_deck_and_a_stranger_gets_no_deck(tmp_path):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("# A short talk")])
+    notebook.metadata.kernelspec = {
+        "name": "python3",
+        "display_name": "Python",
+        "language": "python",
+    }
+    nbformat.write(notebook, tmp_path / "talk.ipynb")
+    with chromium() as page, opening(tmp_path, "present", str(tmp_path / "talk.ipynb")) as opened:
+        assert "token" not in opened  # Other users can read a browser's command line.
+        page.goto(opened)
+        expect(page.locator("[data-shown]")).to_contain_text("A short talk", timeout=60_000)
+        stranger = page.context.browser.new_page()
+        stranger.goto(page.url.partition("?")[0])
+        expect(stranger.locator("input[type=password]")).to_be_visible()
 
 
 if EVERY:

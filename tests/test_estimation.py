@@ -14,6 +14,7 @@ from kit.estimation import (
     Normal,
     Posterior,
     Uniform,
+    load_chains,
     local_projection,
     metropolis,
 )
@@ -67,6 +68,43 @@ def test_an_interrupted_chain_resumes_to_the_same_draws(tmp_path):
         metropolis(CONJUGATE, mode, **options | {"seed": 4})
     with pytest.raises(StoredFileError, match="other data"):
         metropolis(Posterior(lambda values: 0.0, CONJUGATE.priors), mode, **options)
+
+
+def test_a_file_holds_the_draws_in_natural_units_and_opens_alone(tmp_path):
+    file = tmp_path / "chain.npz"
+    chains = metropolis(CONJUGATE, CONJUGATE.mode(), seed=0, draws=2000, file=file)
+    opened = load_chains(file)
+    pd.testing.assert_frame_equal(opened.draws, chains.draws, check_exact=True)
+    assert repr(opened) == repr(chains)
+    np.testing.assert_array_equal(np.load(file)["draws"][:, 1000:].reshape(-1, 2), chains.draws)
+    wider = Posterior(coin_and_variance, CONJUGATE.priors | {"v": InverseGamma(2, 3)})
+    with pytest.raises(StoredFileError, match="other priors for v"):
+        metropolis(wider, wider.mode(), seed=0, draws=2000, file=file)
+
+
+def test_with_flat_data_the_mode_is_the_priors_own():
+    priors = {"a": Beta(0.7, 0.1), "s": InverseGamma(5, 2), "n": Normal(0, 1, above=0)}
+    mode = Posterior(lambda values: 0.0, priors).mode()
+    np.testing.assert_allclose(mode.values, [13 / 18, 1 / 3, 0], atol=2e-4)
+
+
+@given(st.floats(-6, 6), st.integers(0, 1000))
+def test_under_uniform_priors_the_mode_is_the_maximum_likelihood(power, seed):
+    unit, sample = 10**power, np.random.default_rng(seed).normal(3, 1, 12)
+
+    def likelihood(values):
+        return stats.norm.logpdf(unit * sample, values["mean"], values["deviation"]).sum()
+
+    priors = {"mean": Uniform(0, 20 * unit), "deviation": Uniform(0, 10 * unit)}
+    mode = Posterior(likelihood, priors).mode()
+    np.testing.assert_allclose(mode.values / unit, [sample.mean(), sample.std()], rtol=1e-4)
+
+
+def test_a_mode_on_a_bound_is_found_and_can_be_sampled_around():
+    target = Posterior(lambda values: 20 * np.log(values["p"]), {"p": Uniform(0, 1)})
+    mode = target.mode()
+    assert mode.values["p"] == pytest.approx(1, abs=1e-6)
+    assert metropolis(target, mode, seed=0).draws["p"].mean() == pytest.approx(21 / 22, abs=0.004)
 
 
 def test_a_draw_with_no_stable_solution_is_refused_and_counted():

@@ -1,9 +1,11 @@
 """The download, against a server of our own."""
 
+import ssl
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+import trustme
 
 from kit.data import fred
 from kit.errors import CacheWarning, DownloadError
@@ -17,7 +19,7 @@ class Fred(BaseHTTPRequestHandler):
         self.server.asked.append(code)
         if code == "SLOW":
             return self.server.finished.wait(10)
-        if code in ("NONE", "DOWN"):
+        if code in ("NONE", "DOWN") or (code == "BUSY" and len(self.server.asked) < 3):
             return self.send_error(404 if code == "NONE" else 503)
         body = b"<html>Sign in to the wifi</html>" if code == "PORTAL" else SERIES
         self.send_response(200)
@@ -65,3 +67,20 @@ def test_each_failure_is_named_and_keeps_nothing(code, words, server, tmp_path):
     with pytest.raises(DownloadError, match=words):
         fred(code, timeout=0.5)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_servers_error_is_retried_and_a_missing_series_is_not(server):
+    assert fred("BUSY").tolist() == [1.5, 2.5]
+    with pytest.raises(DownloadError, match="no series"):
+        fred("NONE")
+    assert server.asked == ["BUSY"] * 3 + ["NONE"]
+
+
+def test_a_certificate_that_cannot_be_verified_is_named(server, monkeypatch):
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    trustme.CA().issue_cert("127.0.0.1").configure_cert(context)
+    server.socket = context.wrap_socket(server.socket, server_side=True)
+    monkeypatch.setenv("CRISISKIT_FRED_URL", f"https://127.0.0.1:{server.server_port}/")
+    with pytest.raises(DownloadError, match="certificate could not be verified") as fault:
+        fred("GDP")
+    assert "offline" not in str(fault.value)

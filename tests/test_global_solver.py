@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,6 +10,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from released import own_models
 from small_models import CAPITAL, growth, growth_method, growth_solution
 from sympy import log
 
@@ -142,3 +146,45 @@ def test_a_grid_too_large_for_memory_is_refused():
 def test_a_bad_method_names_its_fault(unknowns, grid, words):
     with pytest.raises(errors.KitError, match=words):
         kit.solve_global(growth, kit.Method(unknowns, grid))
+
+
+def test_a_shocks_name_means_one_standard_deviation():
+    solution = growth_solution()
+    assert solution.impulse_response("eps", levels=True)["z"].iloc[0] == pytest.approx(0.013)
+    assert solution.generalised_response("eps", seed=0, draws=9)["z"].iloc[0] == pytest.approx(1.3)
+
+
+def test_a_shock_comes_on_top_of_a_common_shock_of_the_same_name():
+    effect = growth_solution().generalised_response(
+        {"eps": 0.01}, 3, seed=0, draws=20, common={"eps": [-0.02, -0.01]}
+    )
+    np.testing.assert_allclose(effect["z"], [1, 0.9, 0.81])
+
+
+def test_a_chains_value_overrules_a_common_one_only_where_it_is_given():
+    solution = kit.solve_global(own_models.disasters(), own_models.disasters_method())
+    effect = solution.generalised_response({"bad": [0]}, 3, seed=0, common={"bad": [1, 1, 1]})
+    assert effect["bad"].tolist() == [-1, 0, 0]
+
+
+@pytest.mark.slow
+def test_the_kernels_give_the_same_numbers_without_the_compiler():
+    program = """
+import kit, small_models
+from released import own_models
+runs = kit.solve_global(own_models.disasters(), own_models.disasters_method())
+growth = kit.solve_global(small_models.growth, small_models.growth_method(8))
+linear = kit.solve_linear(small_models.linear_model())
+data = linear.simulate(5, seed=0)[["x"]]
+print(runs.value("q", 0.5)[0], growth.rest["k"], kit.KalmanFilter(data).log_likelihood(linear))
+print(kit.particle_filter(linear, data, seed=0, particles=200, errors=1).log_likelihood)
+"""
+    plain, compiled = (
+        subprocess.check_output(
+            [sys.executable, "-c", program],
+            cwd=Path(__file__).parent,
+            env=os.environ | {"NUMBA_DISABLE_JIT": switch},
+        ).split()
+        for switch in "10"
+    )
+    np.testing.assert_allclose(np.array(plain, float), np.array(compiled, float), rtol=1e-6)

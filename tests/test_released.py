@@ -6,6 +6,7 @@ Each folder in released/ was written by released/record.py, running on the commi
 import inspect
 import json
 import shutil
+from dataclasses import replace
 from functools import reduce
 from importlib import import_module
 from pathlib import Path
@@ -17,7 +18,8 @@ from released import own_models
 
 import kit
 from kit.cli import main
-from kit.estimation import metropolis
+from kit.errors import StoredFileError, StoredFileWarning
+from kit.estimation import load_chains, metropolis
 
 RELEASE = Path(__file__).parent / "released/da63c00"
 NUMBERS, SIGNATURES, NAMES, PROGRAMS = (
@@ -79,6 +81,24 @@ def assert_same_chains(chains):
 def test_a_saved_chain_resumes_to_the_same_draws(name, tmp_path):
     target, file = own_models.posterior(), shutil.copy(RELEASE / name, tmp_path)
     assert_same_chains(metropolis(target, target.mode(), file=file, **NUMBERS["chain"]["options"]))
+
+
+def test_a_saved_chain_opens_whole_and_then_needs_no_posterior(tmp_path):
+    target = own_models.posterior()
+    reordered = replace(target, priors=dict(reversed(target.priors.items())))
+    assert_same_chains(load_chains(RELEASE / "chain.npz", reordered))
+    with pytest.raises(StoredFileError, match="Pass the posterior"):
+        load_chains(RELEASE / "chain.npz")
+    file = shutil.copy(RELEASE / "interrupted_chain.npz", tmp_path)
+    metropolis(reordered, reordered.mode(), file=file, **NUMBERS["chain"]["options"])
+    assert_same_chains(load_chains(file))
+
+
+def test_a_saved_chain_outlives_a_correction_to_its_likelihood():
+    corrected = replace(own_models.posterior(), log_likelihood=lambda values: 0.0)
+    for given in (corrected, corrected.priors):
+        with pytest.warns(StoredFileWarning, match="only if these priors"):
+            assert_same_chains(load_chains(RELEASE / "chain.npz", given))
 
 
 def breaks(then, function):

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -144,3 +145,30 @@ def test_a_file_from_a_newer_kit_is_refused(tmp_path, monkeypatch):
         solved(store=False).save(tmp_path / "new.npz")
     with pytest.raises(StoredFileError, match="newer"):
         kit.load_solution(tmp_path / "new.npz", growth)
+
+
+def test_the_cache_drops_what_was_used_longest_ago_and_nothing_of_the_users(folder, monkeypatch):
+    def stored(beta, age):
+        before = set(folder.glob("*"))
+        solved(beta=beta)
+        (file,) = set(folder.glob("*")) - before
+        os.utime(file, (time.time() - age,) * 2)
+        return file
+
+    first, second = stored(0.961, 300), stored(0.962, 200)
+    (mine := folder / "my thesis.npz").write_bytes(bytes(10**6))
+    os.utime(mine, (0, 0))
+    solved(beta=0.961)
+    monkeypatch.setenv("CRISISKIT_CACHE_GB", str(2.5 * second.stat().st_size / 1e9))
+    third = stored(0.963, 0)
+    assert set(folder.iterdir()) == {first, third, mine}
+
+
+def test_paths_in_the_cache_leave_room_within_windows_limit(expected):
+    data = kit.solve_linear(growth).unconstrained().simulate(3, seed=0)[["c"]]
+    kit.ParticleFilter(solved(), data, seed=0, particles=50, errors=5, fewest=1).step()
+    inside = [str(path.relative_to(cache.folder())) for path in cache.folder().rglob("*")]
+    assert sum(path.endswith(".nbc") for path in inside) >= 4
+    assert (
+        max(map(len, inside)) + len(".tmp.") + 16 <= 150
+    )  # Numba writes under a longer name first.

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from released import own_models
+from released.own_models import capital, risk_averse
 from rescaling import with_units
 from small_models import CAPITAL, growth, linear_model
 from sympy import exp
@@ -156,27 +157,6 @@ def panics():
     m.regime("panic", {run: 1})
     m.at_rest({q: 10 * scale})
     return m
-
-
-@cache
-def risk_averse():
-    """`A` sets only the units of k and c. Marginal utility is 1e-13 when A is 30."""
-    m = kit.Model("growth")
-    A, beta = m.parameter("A", 1, "units of output"), m.parameter("beta", 0.99, "discount factor")
-    k, c, z = (
-        m.variable("k", "capital"),
-        m.variable("c", "consumption"),
-        m.variable("z", "TFP", "log"),
-    )
-    m.equation("capital", k, A * exp(z) * k(-1) ** 0.33 + 0.975 * k(-1) - c)
-    m.equation("Euler", c**-5, beta * E(c(+1) ** -5 * (0.33 * A * exp(z(+1)) * k**-0.67 + 0.975)))
-    m.equation("TFP", z, 0.9 * z(-1) + m.shock("e", 0.02, "TFP shock"))
-    m.at_rest({k: capital(A, 0.99), c: A * k**0.33 - 0.025 * k})
-    return m
-
-
-def capital(A, beta):
-    return (0.33 * A / (1 / beta - 0.975)) ** (1 / 0.67)
 
 
 @pytest.mark.parametrize("A", [1e-4, 1, 5, 30, 1e4])

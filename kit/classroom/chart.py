@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from kit.classroom.canvas import Canvas
 from kit.classroom.panel import Panel
 from kit.classroom.picture import to_png
-from kit.errors import ParameterError, UnknownNameError
+from kit.errors import ParameterError, UnknownNameError, require
+from kit.language.parameters import read_names
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +47,8 @@ def chart(*panels: Panel, title: str = "", credit: str = "", columns: int | None
     """A figure of these panels."""
     if not 1 <= len(panels) <= 12:
         raise ParameterError(f"A chart takes 1 to 12 panels, not {len(panels)}.")
+    for panel in panels:
+        require(panel, Panel, "panels", "For a table, use `kit.plot`.")
     return Chart(panels, title, credit, columns or (2 if len(panels) == 4 else min(len(panels), 3)))
 
 
@@ -63,11 +66,16 @@ def plot(
     In place of a table, anything with a `median`, a `low` and a `high` is drawn with its band.
     """
     given = paths if isinstance(paths, Mapping) else {"": paths}
+    for path in given.values():
+        if not hasattr(path, "low"):
+            require(
+                path, pd.DataFrame, "a table of paths, such as `solution.impulse_response(...)`"
+            )
     bands = {label: path for label, path in given.items() if not isinstance(path, pd.DataFrame)}
     tables = {label: path.median if label in bands else path for label, path in given.items()}
     first, shaded, panels = next(iter(tables.values())), list(shade), []
     dated = isinstance(first.index, pd.PeriodIndex | pd.DatetimeIndex)
-    for name in variables.split():
+    for name in read_names(variables):
         meaning = first.attrs.get("labels", {}).get(name, name)
         panel = Panel(
             meaning[0].upper() + meaning[1:],

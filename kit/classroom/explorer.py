@@ -12,7 +12,7 @@ from kit.classroom.canvas import Canvas
 from kit.classroom.chart import Chart
 from kit.classroom.controls import make_control, records_of
 from kit.classroom.picture import to_png
-from kit.errors import KitError, UnknownNameError
+from kit.errors import KitError, UnknownNameError, WrongTypeError
 from kit.language.model import Model
 from kit.language.parameters import Parameter
 from kit.progress import progress_shown_by
@@ -26,6 +26,8 @@ def explore(
     Labels and starting values come from `records`: models, or `Parameter`s of your own. An
     argument's default overrides the start, and `name=(low, high)` sets the slider's range.
     """
+    if not callable(picture):
+        raise WrongTypeError("Pass the function that draws the chart, without calling it.")
     known, arguments = records_of(records), inspect.signature(picture).parameters
     for name in (name for name in ranges if name not in arguments):
         raise UnknownNameError.among("argument of the picture", name, arguments)

@@ -10,7 +10,7 @@ import pandas as pd
 from kit.data.cells import Sheet, clean, read_bytes, sheets_of
 from kit.data.dates import looks_like_date, read_dates
 from kit.data.numerals import MISSING, looks_like_number, read_numbers
-from kit.errors import DataError
+from kit.errors import DataError, require
 
 _NEARLY_A_DATE = re.compile(r"[^:]{0,10}\d[-/.q]?\d[^:]{0,16}", re.IGNORECASE)
 
@@ -27,6 +27,7 @@ def read_series(
     Yearly, quarterly and monthly data get a PeriodIndex with no gaps; others a DatetimeIndex.
     `day_first` and `decimal` are needed only when the file is ambiguous, and it will say so.
     """
+    require(path, str | PathLike, "a file's path")
     try:
         return parse(read_bytes(Path(path)), column, day_first, decimal)
     except DataError as error:

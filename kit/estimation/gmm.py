@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
-from kit.errors import ConvergenceError, DataError
+from kit.errors import ConvergenceError, DataError, ParameterError
 from kit.estimation.posterior import NO_SOLUTION
 from kit.language.codegen import Array
 from kit.progress import progress
@@ -40,7 +40,14 @@ def gmm(
     means, count = observations.mean(axis=(0, 1)), observations[:, :, 0].size
     if len(means) < len(start):
         raise DataError(f"{len(means)} moments cannot identify {len(start)} parameters.")
+    for name, value in start.items():
+        if name not in bounds or not bounds[name][0] <= value <= bounds[name][1]:
+            raise ParameterError(
+                f"{name} needs bounds (low, high) that contain its start, {value}."
+            )
     first = np.array(list(start.values()), dtype=float)
+    if (found := np.size(model_moments(dict(start)))) != len(means):
+        raise DataError(f"The model gives {found} moments, and the observations have {len(means)}.")
 
     def moments(x: Array) -> Array:
         bar.update()

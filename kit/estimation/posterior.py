@@ -22,10 +22,12 @@ from kit.errors import (
     SteadyStateError,
     UnitRootError,
     UnknownNameError,
+    WrongTypeError,
     require,
 )
 from kit.estimation.priors import Prior, as_prior
 from kit.language.codegen import Array
+from kit.language.parameters import Parameter
 from kit.progress import progress
 from kit.solvers.machine import single_threaded_blas
 
@@ -67,7 +69,10 @@ class Posterior:
         log_prior = sum(prior.log_density(values[name]) for name, prior in self.priors.items())
         if log_prior == -math.inf:
             return log_prior
-        return log_prior + self.log_likelihood({name: values[name] for name in self.priors})
+        found = self.log_likelihood({name: values[name] for name in self.priors})
+        if found is None or np.size(found) != 1:
+            raise WrongTypeError("The log likelihood must return one number: sum its terms.")
+        return log_prior + float(np.ravel(found)[0])
 
     def _values(self, point: Array) -> tuple[dict[str, float], float]:
         pairs = [
@@ -100,7 +105,8 @@ class Posterior:
         bound. That density includes the Jacobian of the stretching, so a second climb without it
         finds the mode itself, which may lie on a bound.
         """
-        first = self._point(start)
+        given = require(start, Mapping | pd.Series, "starting values by name").items()
+        first = self._point({n: Parameter(n, 0, "a start").read(x) for n, x in given})
         height = self(self._values(first)[0])  # Raises if the start has no solution.
         if not math.isfinite(height):
             raise NotANumberError(f"The log posterior is {height} at the start. Try another.")

@@ -1,6 +1,7 @@
 """Prior distributions, and the map from each one's support to the whole line."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -19,8 +20,10 @@ class Prior:
         raise NotImplementedError
 
     def __post_init__(self) -> None:
-        if not math.isfinite(self.median):
-            raise ParameterError(f"{self} is not a distribution.")
+        with suppress(TypeError):
+            if math.isfinite(self.median):
+                return
+        raise ParameterError(f"{self} is not a distribution.")
 
     @cached_property
     def median(self) -> float:

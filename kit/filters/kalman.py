@@ -11,7 +11,7 @@ from kit.errors import DataError, SingularForecastError, UnknownNameError, requi
 from kit.filters import kalman_core as core
 from kit.filters.observations import read_errors, read_observations
 from kit.language.codegen import Array
-from kit.language.parameters import Parameter
+from kit.language.parameters import Parameter, read_names
 from kit.solvers.durations import rules_by_duration
 from kit.solvers.linear import LinearSolution, require_linear, stationary_covariance
 from kit.solvers.tables import display_scales
@@ -171,6 +171,7 @@ class Smoothed:
 
     def _paths(self, panels: slice, only: Sequence[str] | None) -> Array:
         (J, P, Q), names = self._rules, list(self.solution.model.shocks)
+        only = None if only is None else read_names(only)
         for name in (name for name in only or () if name not in names):
             raise UnknownNameError.among("shock", name, names)
         everything = only is None
@@ -213,6 +214,8 @@ def _as_panels(data: pd.DataFrame) -> tuple[Array, pd.Index, list[Any]]:
 
 
 def _read_durations(durations: Any, dates: pd.Index) -> np.ndarray:
+    if isinstance(durations, pd.DataFrame) and durations.shape[1] == 1:
+        durations = durations.iloc[:, 0]
     if isinstance(durations, pd.Series):
         if not durations.index.isin(dates).any():
             raise DataError("None of the durations' dates is among the data's.")
@@ -222,7 +225,11 @@ def _read_durations(durations: Any, dates: pd.Index) -> np.ndarray:
         for date in stray[(stray > dates[0]) & (stray < dates[-1])]:
             raise DataError(f"The durations have the date {date}, which falls between the data's.")
         durations = durations.reindex(dates, fill_value=0)
-    values = np.zeros(len(dates)) if durations is None else np.asarray(durations, dtype=float)
+    values = (
+        np.zeros(len(dates))
+        if durations is None
+        else pd.to_numeric(np.ravel(durations), errors="coerce")
+    )
     if values.shape != (len(dates),):
         raise DataError(f"`durations` has the wrong length: {values.size} for {len(dates)} dates.")
     if not np.isin(values, np.arange(LONGEST_SPELL + 1)).all():

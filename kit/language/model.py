@@ -14,7 +14,7 @@ import sympy as sp
 
 from kit.errors import ModelError, UnknownNameError, choose, require
 from kit.language import typeset
-from kit.language.parameters import ANY_NUMBER, Parameter
+from kit.language.parameters import ANY_NUMBER, Parameter, read_names
 from kit.language.records import UNITS, Chain, Constraint, Equation, Regime, Shock, Variable
 from kit.language.symbols import TimedSymbol, constant
 
@@ -80,6 +80,7 @@ class Model:
         self, name: str, meaning: str, unit: str = "percent", *, tex: str = ""
     ) -> TimedSymbol:
         """`unit` says how results show it: percent, log, rate, gross rate, share or level."""
+        require(name, str, "the variable's name as text")
         if unit not in UNITS:
             raise UnknownNameError.among("unit", unit, UNITS)
         return self._name(TimedSymbol.at(name), self.variables, Variable(name, meaning, unit, tex))
@@ -144,7 +145,10 @@ class Model:
 
         With `binds_at_rest=None` the steady state may be on either side.
         """
+        if binds_at_rest not in (True, False, None):
+            raise ModelError(f"binds_at_rest must be True, False or None, not {binds_at_rest!r}.")
         sides = self._read_inequalities(name, multiplier, limit)
+        binds_at_rest = None if binds_at_rest is None else bool(binds_at_rest)
         self._add(self.equations, Constraint(name, *sides, binds_at_rest, self._block, paper))
 
     def regime(
@@ -240,7 +244,7 @@ class Model:
 
     def symbols(self, names: str) -> tuple[Any, ...]:
         """The symbols with these space-separated names, for writing new equations."""
-        return tuple(self[name] for name in names.split())
+        return tuple(self[name] for name in read_names(names))
 
     @property
     def constraints(self) -> list[Constraint]:
@@ -248,6 +252,8 @@ class Model:
 
     def typeset(self, *names: str) -> typeset.Typeset:
         """The named blocks or equations, or all of them, for display in a notebook."""
+        for name in names:
+            require(name, str, "the names of blocks or equations, one an argument")
         return typeset.equations(self, names)
 
     def calibration(self) -> pd.DataFrame:
@@ -287,6 +293,7 @@ class Model:
 
     def _add(self, table: dict[str, Any], record: Any) -> None:
         self._begin_change()
+        require(record.name, str, "a name in quotes as its first argument")
         if record.name in table:
             raise ModelError(
                 f"{record.name!r} is already declared in {self.name!r}. "

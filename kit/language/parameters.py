@@ -38,9 +38,9 @@ class Parameter:
         try:
             _, low, high, _ = _INTERVAL.findall(self.within)[0]
             return float(low), float(high)
-        except (IndexError, ValueError):
+        except (IndexError, TypeError, ValueError):
             raise ModelError(
-                f"The range of {self.name}, {self.within!r}, should look like '(0, 1]'."
+                f"The range of {self.name}, {self.within!r}, should be text such as '(0, 1]'."
             ) from None
 
     def admits(self, number: float) -> bool:
@@ -95,12 +95,20 @@ def read_count(name: str, given: Any, most: int, least: int = 1) -> int:
     return int(Parameter(name, least, "a count", f"[{least}, {most}]", whole=True).read(given))
 
 
+def read_names(given: Any) -> list[str]:
+    """Names, or symbols, in one string with spaces or commas or in a list."""
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return " ".join(map(str, listed)).replace(",", " ").split()
+
+
 def read_series_of_values(name: str, given: Any, most: int | None = None) -> np.ndarray:
     """One number or a list of them, as an array of at most `most` finite values."""
     try:
         values = np.asarray(given, dtype=float).ravel()
     except (TypeError, ValueError):
         raise ParameterError(f"{name} must be a number or a list of numbers.") from None
+    if most is not None and np.squeeze(given).ndim > 1:
+        raise ParameterError(f"{name} must be one number for each period, not a table.")
     if not np.isfinite(values).all():
         raise ParameterError(f"{name} has a value that is NaN or infinite.")
     if most is not None and len(values) > most:

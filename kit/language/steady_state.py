@@ -30,7 +30,7 @@ class SteadyState:
     residuals: Mapping[str, float]
 
     def __getitem__(self, name: str) -> float:
-        name = self.model[name].name
+        name = self.model[str(name)].name
         return {**dict.fromkeys(self.model.shocks, 0.0), **self.parameters, **self.variables}[name]
 
     @property

@@ -10,6 +10,10 @@ from kit.errors import ModelError, WrongTypeError
 _SUFFIX = {-1: "(-1)", 0: "", 1: "(+1)", None: ".ss"}
 
 
+class _NotAVariableError(ModelError, AttributeError):
+    """Also an AttributeError, so that `hasattr` still answers."""
+
+
 class _Declared(sp.Symbol):
     """A model's symbol, which says what to write when it meets NumPy's or math's functions."""
 
@@ -18,6 +22,8 @@ class _Declared(sp.Symbol):
             f"{self} is a symbol, not a number. In equations take exp, log and sqrt from SymPy; "
             f"for a value, use `kit.steady_state(model)[{self.name!r}]`."
         )
+
+    exp = log = sqrt = __float__  # What NumPy's functions of these names call.
 
 
 class StaticSymbol(_Declared):
@@ -28,6 +34,10 @@ class StaticSymbol(_Declared):
             f"{self} is a parameter or a shock, and takes no date. To lag a shock, declare a "
             f"variable equal to it and lag that. To multiply, write {self} * (...)."
         )
+
+    @property
+    def ss(self) -> "StaticSymbol":
+        raise _NotAVariableError(f"{self} is a parameter or a shock. Only variables have `.ss`.")
 
 
 class TimedSymbol(_Declared):
@@ -54,6 +64,11 @@ class TimedSymbol(_Declared):
     @property
     def ss(self) -> "TimedSymbol":
         return self.at(self.base, None)
+
+    def __getitem__(self, shift: object) -> NoReturn:
+        raise WrongTypeError(f"Dates go in round brackets: write {self}({shift}).")
+
+    __iter__ = None  # Or Python would iterate over a symbol through `__getitem__`.
 
     def __call__(self, shift: int) -> "TimedSymbol":
         if not isinstance(shift, Real) or shift % 1:

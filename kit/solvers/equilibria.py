@@ -10,6 +10,7 @@ from scipy import optimize
 
 from kit.errors import HorizonError, ParameterError, RegimeCycleError
 from kit.language.codegen import Array
+from kit.language.parameters import read_count
 from kit.solvers.linear import LinearSolution
 from kit.solvers.piecewise import PiecewisePath, follow
 from kit.solvers.regimes import ROUNDING, Guess, Regimes, rounding_in
@@ -113,7 +114,7 @@ def trace_spells(
     regimes = Regimes(solution, horizon)
     at_rest = regimes.free_margins(np.zeros(len(solution._P)))
     per_unit = regimes.free_margins(solution._Q @ solution._surprises(shocks, 1)[0]) - at_rest
-    count = len(regimes.names)
+    count, most = len(regimes.names), read_count("most", most, 10**6, least=0)
     guess = np.zeros(len(at_rest), dtype=bool)
     scale, direction, last_flip = 0.0, 1.0, None
     rows: list[dict[str, object]] = []

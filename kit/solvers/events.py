@@ -23,7 +23,7 @@ def event_windows(
     table: pd.DataFrame, events: pd.Series, before: int = 4, after: int = 12, band: float = 0.95
 ) -> Windows:
     """Line `table` up on each quarter where `events` is true and was not for `before` quarters."""
-    happens = np.asarray(events, dtype=bool)
+    happens = np.asarray(pd.notna(events) & np.asarray(events, dtype=bool))  # NaN is no event.
     if happens.shape != (len(table),):
         raise ParameterError(f"`events` needs one true or false for each of {len(table)} quarters.")
     check_dates(require(table, pd.DataFrame, "a DataFrame").index, "the table")

@@ -12,7 +12,7 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from kit.errors import HorizonError, ParameterError, RegimeCycleError, UnknownNameError
+from kit.errors import HorizonError, ParameterError, RegimeCycleError, UnknownNameError, require
 from kit.language.codegen import Array
 from kit.language.parameters import read_count
 from kit.solvers.linear import LinearSolution
@@ -147,7 +147,7 @@ def _marks(regimes: Regimes, quarters: Quarters) -> Guess:
     for name, spell in quarters.items():
         if name not in names:
             raise UnknownNameError.among("constraint", name, names)
-        for given in spell:
+        for given in require(spell, Iterable, "a list of quarters, such as range(1, 5)"):
             quarter = read_count("a spell's quarter", given, 10**6)
             if quarter > regimes.horizon:
                 raise HorizonError(

@@ -1,5 +1,7 @@
 """Models and a posterior of the kind that users write, behind the stored files of each release."""
 
+from functools import cache
+
 import numpy as np
 from sympy import Max, exp
 
@@ -50,6 +52,29 @@ def disasters(entry=0.05):
 
 def disasters_method():
     return kit.Method("q", {"z": kit.Quadrature(9)})
+
+
+@cache
+def risk_averse():
+    """`A` sets only the units of k and c. Marginal utility is 1e-13 when A is 30."""
+    m = kit.Model("growth")
+    A, beta = m.parameter("A", 1, "units of output"), m.parameter("beta", 0.99, "discount factor")
+    k, c, z = (
+        m.variable("k", "capital"),
+        m.variable("c", "consumption"),
+        m.variable("z", "TFP", "log"),
+    )
+    m.equation("capital", k, A * exp(z) * k(-1) ** 0.33 + 0.975 * k(-1) - c)
+    m.equation(
+        "Euler", c**-5, beta * kit.E(c(+1) ** -5 * (0.33 * A * exp(z(+1)) * k**-0.67 + 0.975))
+    )
+    m.equation("TFP", z, 0.9 * z(-1) + m.shock("e", 0.02, "TFP shock"))
+    m.at_rest({k: capital(A, 0.99), c: A * k**0.33 - 0.025 * k})
+    return m
+
+
+def capital(A, beta):
+    return (0.33 * A / (1 / beta - 0.975)) ** (1 / 0.67)
 
 
 def coin_and_sample(values):

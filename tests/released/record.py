@@ -204,6 +204,9 @@ if __name__ == "__main__":
     for name, solution in small_solutions():
         solution.save(folder / f"{name}.npz")
         read[name] = numbers(solution)
+    grid = {"k": own_models.capital(5, 0.99) * np.linspace(0.6, 1.6, 20), "z": kit.Rouwenhorst(3)}
+    tiny_terms = kit.solve_global(own_models.risk_averse(), kit.Method("c", grid), A=5)
+    tiny_terms.save(folder / "small_marginal_utility.npz")
     write(folder / "numbers.json", read | {"chain": chains(folder)})
     write(folder / "signatures.json", surface())
     write(folder / "names.json", {"commands": commands(), "models": model_names()})

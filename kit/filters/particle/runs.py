@@ -21,7 +21,7 @@ from kit.filters.observations import read_observations
 from kit.filters.particle.spaces import GlobalSpace, Space
 from kit.filters.particle.swarm import ParticleFilter, positive_errors, require_solution, space_for
 from kit.language.codegen import Array
-from kit.language.parameters import generator, read_count
+from kit.language.parameters import Parameter, generator, read_count
 from kit.progress import each, progress
 from kit.solvers.nonlinear.solution import GlobalSolution
 from kit.time_index import check_dates
@@ -55,6 +55,7 @@ class Histories:
         return pd.DataFrame(self._table[name].to_numpy().reshape(len(self), -1).T, self._dates)
 
     def quantile(self, share: float) -> pd.DataFrame:
+        share = Parameter("share", 0, "a quantile", "[0, 1]").read(share)
         paths = self._table.to_numpy().reshape(len(self), len(self._dates), -1)
         table = pd.DataFrame(np.quantile(paths, share, axis=0), self._dates, self._table.columns)
         table.attrs = self._table.attrs

@@ -3,14 +3,21 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
 
 from kit.errors import ParameterError, require
-from kit.language.parameters import Parameter, read_count
+from kit.language.parameters import Parameter, read_names
 from kit.language.trees import to_tree
+
+
+def _check(settings: object, name: str, meaning: str, within: str, whole: bool = False) -> None:
+    """Refuse a setting outside its range, and keep it as a plain number: 1e3 becomes 1000."""
+    number = Parameter(name, 0, meaning, within, whole=whole).read(getattr(settings, name))
+    object.__setattr__(settings, name, int(number) if whole else number)
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,9 @@ class Axis:
                 "An endogenous state's grid must be a rising list of numbers. Chains need none."
             )
         object.__setattr__(self, "points", tuple(points.tolist()))
+        for name in ("below", "above"):
+            if getattr(self, name) != math.inf:
+                _check(self, name, "a number of cells", "[0, inf)")
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,7 @@ class Rouwenhorst:
     points: int
 
     def __post_init__(self) -> None:
-        read_count("points", self.points, 501)
+        _check(self, "points", "a count", "[1, 501]", whole=True)
 
 
 @dataclass(frozen=True)
@@ -55,9 +65,9 @@ class Quadrature:
     refine: int = 1
 
     def __post_init__(self) -> None:
-        read_count("points", self.points, 501, least=2)
-        read_count("refine", self.refine, 20)
-        Parameter("width", 0, "standard deviations", "(0, 50]").read(self.width)
+        _check(self, "points", "a count", "[2, 501]", whole=True)
+        _check(self, "refine", "a count", "[1, 20]", whole=True)
+        _check(self, "width", "standard deviations", "(0, 50]")
 
 
 GridSpec: TypeAlias = Mapping[str, Any]
@@ -89,17 +99,23 @@ class Method:
     between_nodes: str = "solve"
 
     def __post_init__(self) -> None:
-        require(self.unknowns, str, "the unknowns' names in one string, such as 'c n'")
-        if isinstance(self.coarse, Mapping):
-            object.__setattr__(self, "coarse", [self.coarse])
+        object.__setattr__(self, "grid", _with_axes(self.grid))
+        object.__setattr__(self, "unknowns", " ".join(read_names(self.unknowns)))
+        for name in ("coarse", "restarts"):
+            if isinstance(getattr(self, name), Mapping):
+                object.__setattr__(self, name, [getattr(self, name)])
+        for name in ("hurry", "guess", "starts", "smoothing"):
+            given = require(getattr(self, name), Mapping, f"`{name}` by name, in a dict")
+            object.__setattr__(self, name, {str(key): value for key, value in given.items()})
+        for name, formula in self.guess.items():
+            require(formula, sp.Expr | Real, f"a number or an expression as the guess for {name}")
         for name in ("tolerance", "damping", "largest_step", "blur"):
-            Parameter(name, 0, "a setting of the method", "(0, 1]").read(getattr(self, name))
-        Parameter("may_flip", 0, "a share of nodes", "[0, 0.1]").read(self.may_flip)
-        read_count("most_iterations", self.most_iterations, 10**6)
-        read_count("acceleration", self.acceleration, 50, least=0)
+            _check(self, name, "a setting of the method", "(0, 1]")
+        _check(self, "may_flip", "a share of nodes", "[0, 0.1]")
+        _check(self, "most_iterations", "a count", "[1, 1000000]", whole=True)
+        _check(self, "acceleration", "a count", "[0, 50]", whole=True)
         if self.between_nodes not in ("solve", "interpolate"):
             raise ParameterError("between_nodes must be 'solve' or 'interpolate'.")
-        object.__setattr__(self, "grid", _with_axes(self.grid))
         object.__setattr__(self, "coarse", tuple(map(_with_axes, self.coarse)))
 
     def _fingerprint(self) -> tuple[Any, ...]:

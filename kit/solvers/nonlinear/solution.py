@@ -12,6 +12,7 @@ import pandas as pd
 
 from kit import cache
 from kit.errors import (
+    KitWarning,
     NoRestWarning,
     NotANumberError,
     OffGridWarning,
@@ -100,6 +101,11 @@ class GlobalSolution:
     ) -> pd.DataFrame:
         """The path after these shocks and no others. Chains and `sunspot` take values by quarter."""
         states, last = self._start(start)
+        if (np.hstack([states, last]) != np.r_[states[0], last[0]]).any():
+            KitWarning(
+                f"`start` has {len(states):,} points, and this path starts from the first. "
+                "`generalised_response` averages over them."
+            ).issue()
         drivers, periods = self._economy.drivers, self._periods(periods)
         history = histories.dictated(
             drivers, last[:1], periods, histories.read(drivers, shocks, periods)
@@ -147,10 +153,11 @@ class GlobalSolution:
 
     def errors(self, periods: int = 1000, *, seed: int) -> pd.DataFrame:
         """log10 of each forward-looking equation's relative error, along a simulation."""
-        return accuracy.errors(self, self._simulate(periods + 1, seed))
+        return accuracy.errors(self, self._simulate(self._periods(periods) + 1, seed))
 
     def in_units(self, levels: pd.DataFrame) -> pd.DataFrame:
         """A table of levels, in each variable's unit."""
+        require(levels, pd.DataFrame, "a table of levels", "For one row, pass `row.to_frame().T`.")
         rest = {name: self._rest[name] for name in self.model.variables if name in levels}
         scale, origin = display_scales(self.model, rest)
         columns = [levels.columns.get_loc(name) for name in rest]
@@ -251,7 +258,10 @@ class GlobalSolution:
 
     def _start(self, start: Start) -> tuple[Array, Array]:
         require(start, Mapping | pd.Series | pd.DataFrame | None, "states by name as `start`")
-        economy, given = self._economy, {} if start is None else dict(start.items())
+        economy, given = (
+            self._economy,
+            {} if start is None else {str(n): v for n, v in start.items()},
+        )
         if not isinstance(start, Mapping):  # A row of a table holds more than the states.
             given = {name: given[name] for name in economy.coordinates if name in given}
         points = self._points(given)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from kit.errors import KitError, UnknownNameError
+from kit.errors import KitError, ParameterError, UnknownNameError
 from kit.language.codegen import Array, evaluate
 from kit.solvers.linear import linear_solution
 from kit.solvers.nonlinear.economy import Economy
@@ -41,7 +41,13 @@ def first_guess(economy: Economy, integrate: Integrator) -> Iterate:
     for name, formula in economy.method.guess.items():
         if name not in model.variables:
             raise UnknownNameError.among("variable", name, model.variables)
-        values[model[name]] = evaluate(sp.sympify(formula, strict=True), values)
+        formula = sp.sympify(formula, strict=True)
+        for symbol in sorted(formula.free_symbols - values.keys(), key=str):
+            raise ParameterError(
+                f"The guess for {name} uses {symbol}. It may use parameters, today's values and "
+                "the states at (-1)."
+            )
+        values[model[name]] = evaluate(formula, values)
 
     def at_nodes(expressions: list[sp.Expr]) -> Array:
         table = np.empty((len(economy.regimes), *economy.shape, len(expressions)))
