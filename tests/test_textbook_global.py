@@ -60,8 +60,21 @@ def mehra_prescott(values):
     return m
 
 
-@pytest.mark.parametrize("values", [(540, -180), (-180, 540)])
-@pytest.mark.parametrize(("gamma", "stay"), [(2, 0.43), (10, 0.43), (2, 0.8)])
+BOOM_FIRST, SLUMP_FIRST = (540, -180), (-180, 540)
+
+
+def test_mehra_prescott_names_the_chain_when_an_endless_slump_has_no_price():
+    with pytest.raises(KitError, match="chain g at its first value"):
+        kit.solve_global(mehra_prescott(SLUMP_FIRST), kit.Method("r", {}), gamma=10)
+
+
+@pytest.mark.parametrize(
+    ("values", "gamma", "stay"),
+    [
+        *((values, 2, stay) for values in (BOOM_FIRST, SLUMP_FIRST) for stay in (0.43, 0.8)),
+        (BOOM_FIRST, 10, 0.43),
+    ],
+)
 def test_mehra_prescott_prices_solve_a_linear_system(values, gamma, stay):
     chances, growth = np.array([[stay, 1 - stay], [0.57, 0.43]]), 1 + np.array(values) / 1e4
     kernel = 0.96 * chances * growth**-gamma
@@ -96,13 +109,13 @@ def income_fluctuation(order=(0, 1)):
     return m
 
 
-def endogenous_grid(limit):
+def endogenous_grid(limit, gamma=4):
     """Consumption by income, on a fine grid of inherited assets, by Carroll's method."""
     assets = limit + 6e5 * np.linspace(0, 1, 3000) ** 2
     cash = 1.02 * assets + INCOMES[:, None]
     c = cash - limit
     for _ in range(500):
-        chosen = (0.94 * 1.02 * JOB_CHANCES @ c**-4) ** -0.25
+        chosen = (0.94 * 1.02 * JOB_CHANCES @ c**-gamma) ** (-1 / gamma)
         c = cash - [np.interp(x, assets + now, assets) for x, now in zip(cash, chosen, strict=True)]
     return assets, c
 
@@ -137,6 +150,19 @@ def test_income_fluctuation_never_settles_on_negative_consumption():
     method = kit.Method("a mu", {"a": assets})
     solution = kit.solve_global(income_fluctuation((1, 0)), method, limit=0)
     assert solution.at(a=assets, y=2e4)["c"].min() > 0
+
+
+def test_a_multiplier_that_dwarfs_the_slack_is_no_false_root():
+    """With risk aversion of 8, marginal utility differs 1e13-fold across this grid."""
+    m = income_fluctuation((1, 0))
+    c, mu = m.symbols("c mu")
+    m = m.replace("Euler", mu, c**-8 - 0.94 * 1.02 * E(c(+1) ** -8))
+    grid = {"a": 1e6 * np.linspace(0, 1, 150) ** 2}
+    solution, points = kit.solve_global(m, kit.Method("a", grid), limit=0), [5e3, 3e4, 1e5]
+    assets, consumption = endogenous_grid(0, gamma=8)
+    # The grid's cells are about twice as wide as above, and marginal utility bends more.
+    expected = np.interp(points, assets, consumption[0])
+    assert_allclose(solution.at(a=points, y=6e4)["c"], expected, rtol=5e-3)
 
 
 def test_restarts_without_names_are_refused_in_words():

@@ -136,11 +136,10 @@ def test_permanent_income_consumes_the_annuity_value_of_a_shock():
         solution.moments()
 
 
-def test_permanent_income_has_a_likelihood_for_income_alone():
-    gaps = 3e11 * np.random.default_rng(0).standard_normal(40)
-    density = stats.multivariate_normal(cov=3e11**2 / 0.64 * linalg.toeplitz(0.6 ** np.arange(40)))
-    kalman = kit.KalmanFilter(pd.DataFrame({"Y": 2e13 + gaps}))
-    assert_close(kalman.log_likelihood(kit.solve_linear(permanent_income())), density.logpdf(gaps))
+def test_permanent_income_has_no_stationary_start_for_a_filter():
+    kalman = kit.KalmanFilter(pd.DataFrame({"Y": [2e13, 2.01e13]}))
+    with pytest.raises(kit.errors.UnitRootError, match="no distribution to start from"):
+        kalman.log_likelihood(kit.solve_linear(permanent_income()))
 
 
 def cagan():

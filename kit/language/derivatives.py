@@ -53,7 +53,9 @@ def _derivatives(steady: SteadyState) -> tuple[Array, Array, Array, Array]:
     if not np.isfinite(jacobian).all():
         names = [*system.names[:count], *(c.name for c in steady.model.constraints)]
         row = np.flatnonzero(~np.isfinite(jacobian).all(axis=1))[0]
-        raise ModelError(f"{names[row]!r} has no finite derivative at the steady state.")
+        zeros = [x.name for x in compress(system.unknowns, system.under_a_root & (point == 0))]
+        where = f", where {', '.join(zeros)} would be zero" if zeros else ""
+        raise ModelError(f"{names[row]!r} has no finite derivative at the steady state{where}.")
     dated = np.zeros((3, n, n))
     dated[:, :, :count] = jacobian[:, : 3 * count].reshape(n, 3, count).swapaxes(0, 1)
     for margin in range(count, n):

@@ -50,7 +50,7 @@ def _walked(conditions: Conditions, defaults: Array) -> Iterator[tuple[Array, Ar
 
 
 def _newton(conditions: Conditions, point: Array) -> tuple[Array, Array]:
-    """Damped Newton steps. Least squares copes with the singular Jacobian of a unit root."""
+    """Damped Newton steps, in scaled equations and unknowns."""
     system = conditions.system
     rows, columns = system.searched, system.sought
     residuals, distance = conditions.residuals(point)[rows], np.inf
@@ -63,7 +63,7 @@ def _newton(conditions: Conditions, point: Array) -> tuple[Array, Array]:
             scales = equilibrate(magnitudes, (system.positive * np.abs(point))[columns])[1]
             sizes, scales = equilibrate(magnitudes, np.maximum(scales, np.abs(point[columns])))
         scaled = np.nan_to_num(jacobian * scales / sizes[:, None])
-        step = np.linalg.lstsq(scaled, np.nan_to_num(-residuals / sizes), rcond=1e-13)[0]
+        step = _step(scaled, np.nan_to_num(residuals / sizes), system.inertia[columns])
         distance = np.abs(step).max() / np.abs(point[columns] / scales).max(initial=1e-300)
         trial = point.copy()
         for values in _trials(point[columns] / scales, step, 1 if distance < ROUNDING else 20):
@@ -77,6 +77,16 @@ def _newton(conditions: Conditions, point: Array) -> tuple[Array, Array]:
     point, misses = _judged(conditions, system.with_reports(point, conditions.given))
     # Residuals also shrink on the way to infinity. There the next step is still a long one.
     return point, misses if distance < 1e-6 or not is_root(misses) else misses + np.inf
+
+
+def _step(jacobian: Array, residuals: Array, inertia: Array) -> Array:
+    """Newton's step. If a unit root leaves many, the one that moves the given states least."""
+    step, _, rank, _ = np.linalg.lstsq(jacobian, -residuals, rcond=1e-13)
+    if rank < len(step) and inertia.any():
+        free = np.linalg.svd(jacobian)[2][rank:].T
+        moving = inertia[:, None] * np.where(np.abs(free) > 1e-9, free, 0)
+        step -= free @ np.linalg.lstsq(moving, inertia * step)[0]
+    return step
 
 
 def _trials(point: Array, step: Array, halvings: int) -> Iterator[Array]:

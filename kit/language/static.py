@@ -132,6 +132,25 @@ class StaticSystem:
         return np.array([[x in e.free_symbols for x in self.unknowns] for e in self.expressions])
 
     @cached_property
+    def under_a_root(self) -> np.ndarray:
+        """Whether each unknown is raised to a power that may leave it no derivative at zero."""
+        powers = {power for expression in self.expressions for power in expression.atoms(sp.Pow)}
+        bases = {x for p in powers if not p.exp.is_Integer for x in sp.Mul.make_args(p.base)}
+        return np.array([x in bases for x in self.unknowns])
+
+    @cached_property
+    def inertia(self) -> Array:
+        """How firmly each unknown keeps its guess, where a unit root leaves a choice.
+
+        An inherited state does, and above all one whose own equation says nothing at rest.
+        """
+        weights = dict.fromkeys(self.unknowns, 0.0)
+        for dated, undated in zip(self.dated, self.expressions, strict=True):
+            for x in (symbol(1) for symbol in timed_symbols(dated) if symbol.shift == -1):
+                weights[x] = max(weights[x], 1e6 if undated == 0 else 1)
+        return np.array(list(weights.values())) * self.guessed
+
+    @cached_property
     def guessed(self) -> np.ndarray:
         """Whether `at_rest` gives each unknown a value that rests on no default."""
         known = set(self.arguments[1])

@@ -103,7 +103,7 @@ def _result(conditions: Conditions, point: Array) -> SteadyState:
 def _search(system: StaticSystem, given: Array) -> tuple[Conditions, Array]:
     """The first root that makes sense. Failing that, the most telling fault is raised."""
     faults: list[SteadyStateError] = []
-    failures = []
+    failures, corners = [], []
     patterns = islice(_patterns(system, given), MOST_PATTERNS)
     candidates = [Conditions(system, given, binding) for binding in patterns]
     # Every pattern gets the quick ways of searching before any gets the slow ones.
@@ -116,11 +116,21 @@ def _search(system: StaticSystem, given: Array) -> tuple[Conditions, Array]:
                 failures.append((point, misses))
             elif fault := _senseless(system, point) or _on_the_wrong_side(conditions, point):
                 faults.append(fault)
+            elif (point[system.under_a_root] == 0).any():
+                corners.append((conditions, point))  # Such as Solow's, with no capital.
             else:
                 return conditions, point
+    if corners:
+        return corners[0]
     if not any(isinstance(fault, BindingSteadyStateError) for fault in faults):
         faults[:0] = islice(_found_on_the_other_side(system, given), 1)
-    raise faults[0] if faults else _not_found(system, given, failures)
+    fault = faults[0] if faults else _not_found(system, given, failures)
+    if chains := ", ".join(system.model._chains):
+        raise type(fault)(
+            f"{fault} The steady state holds the chain {chains} at its first value for ever, so "
+            "another value may have to come first."
+        )
+    raise fault
 
 
 def _flipped(binding: tuple[bool, ...], places: tuple[int, ...]) -> tuple[bool, ...]:

@@ -4,7 +4,7 @@ import csv
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from decimal import Decimal
 from html import escape
 from importlib.resources import files
@@ -14,6 +14,7 @@ import pandas as pd
 
 VERDICTS = {"matches": "#009E73", "close": "#E69F00", "differs": "#D55E00"}
 LONGEST_OPEN_TABLE = 40
+FIELDS = ("claim", "source", "published", "obtained", "verdict", "note", "calibration")
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,13 @@ class Claim:
     published: float | str
     obtained: float | str | None
     verdict: str
-    note: str
+    cause: str  # Of the gap, if there is one.
     calibration: str
+    remark: str = ""
+
+    @property
+    def note(self) -> str:
+        return " ".join(filter(None, [self.cause, self.remark]))
 
 
 def verdict(published: str, obtained: float | None, variance_share: bool = False) -> str:
@@ -56,8 +62,8 @@ def number(
     """
     result = verdict(published, obtained, variance_share)
     value = float(obtained) if obtained is not None and math.isfinite(obtained) else None
-    shown = " ".join(filter(None, [note * (result != "matches"), remark]))
-    return Claim(claim, source, float(published), value, result, shown, calibration)
+    cause = note * (result != "matches")
+    return Claim(claim, source, float(published), value, result, cause, calibration, remark)
 
 
 def statement(
@@ -87,7 +93,7 @@ class Scoreboard:
     @property
     def rows(self) -> list[dict[str, Any]]:
         return [
-            {"paper": paper, **asdict(claim)}
+            {"paper": paper, **{field: getattr(claim, field) for field in FIELDS}}
             for paper, claims in self._claims.items()
             for claim in claims
         ]

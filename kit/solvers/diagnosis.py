@@ -13,13 +13,8 @@ from kit.solvers.qz import UNIT_CIRCLE
 def likely_cause(error: BlanchardKahnError, model: Model, expansion: Expansion) -> str:
     """A sentence or two on where to look."""
     if isinstance(error, IndeterminacyError):
-        return (
-            _dated_ahead(model, expansion)
-            or (
-                f"{_nearest_root(model, expansion, stable=True)} Check that each stock is dated by the "
-                f"period in which it is chosen{_taylor_principle(model)}."
-            ).lstrip()
-        )
+        root = _nearest_root(model, expansion, stable=True)
+        return _dated_ahead(model, expansion) or f"{root} {_too_few_anchors(model)}".lstrip()
     if isinstance(error, NoStableSolutionError):
         return (
             f"{_nearest_root(model, expansion, stable=False)} Check that something pulls each "
@@ -48,10 +43,17 @@ def _dated_ahead(model: Model, expansion: Expansion) -> str:
     return ""
 
 
-def _taylor_principle(model: Model) -> str:
+def _too_few_anchors(model: Model) -> str:
+    """The Taylor principle is named only to a model that speaks of monetary policy."""
     words = " ".join([*model.equations, *(v.meaning for v in model.variables.values())]).lower()
-    has_one = "inflation" in words and any(w in words for w in ("policy rate", "taylor", "nominal"))
-    return ", and that the policy rate moves more than one for one with inflation" * has_one
+    if "inflation" in words and any(
+        w in words for w in ("policy", "taylor", "nominal", "phillips")
+    ):
+        return "Check that the policy rate moves more than one for one with inflation."
+    return (
+        "Either expectations are self-fulfilling at these parameters, or a stock is dated as if it "
+        "were forward-looking: it takes the date of the period in which it is chosen."
+    )
 
 
 def _nearest_root(model: Model, expansion: Expansion, stable: bool) -> str:

@@ -223,6 +223,7 @@ def stationary_covariance(P: Array, noise: Array, name: str) -> Array:
             return V
     raise UnitRootError(
         f"{name!r} has a unit root (modulus {np.abs(np.linalg.eigvals(P)).max():.6f}), so its "
-        "variances are infinite. Lower the persistence of the process responsible, or ask for "
-        "impulse responses or a variance decomposition at a finite horizon."
+        "variances are infinite, and a filter has no distribution to start from. Lower the persistence "
+        "of the process responsible, or write the model in differences. Impulse responses exist, "
+        "and so does a variance decomposition at a finite horizon."
     )

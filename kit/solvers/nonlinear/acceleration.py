@@ -41,9 +41,12 @@ class Anderson:
         *_, mix, failed = lapack.dgesv(self.products[:used, :used], self.changes[:used] @ scaled)
         if failed:
             return plain
-        return plain - self.units * (mix.astype(np.float32) @ self.moves[:used]).reshape(
-            plain.shape
-        )
+        jump = self.units * (mix.astype(np.float32) @ self.moves[:used]).reshape(plain.shape)
+        # A step against the change leads to a fixed point that plain iteration runs away from,
+        # such as the negative price of dividends that outgrow the discount.
+        if ((self.damping * change - jump) / scale).ravel() @ scaled < 0:
+            return plain
+        return plain - jump
 
     def _remember(self, move: Array, change: Array) -> None:
         slot, self.count = self.count % self.depth, self.count + 1

@@ -75,15 +75,18 @@ def errors(solution: "GlobalSolution", rows: Array) -> pd.DataFrame:
         symbol = model[name]
         values |= {symbol: rows[1:, k], symbol(-1): rows[:-1, k], symbol.ss: steady[name]}
 
-    def relative(expression: sp.Expr) -> Array:
+    def relative(expression: sp.Expr, row: str) -> Array:
         terms = np.broadcast_arrays(*(evaluate(term, values) for term in _terms(expression)))
-        return np.sum(terms, axis=0) / np.abs(terms).max(axis=0).clip(1e-300)
+        # A lone term, as in `stocks >= 0`, has only its usual size to be compared with.
+        least = solution._economy.sizes.rows[row] * (1e-9 if len(terms) > 1 else 1) or SMALLEST
+        return np.sum(terms, axis=0) / np.abs(terms).max(axis=0).clip(least)
 
     table = {}
-    for entry in plan.entries:
-        if isinstance(entry, Equation) and entry.residual.has(*plan.expectations):
-            table[entry.name] = relative(entry.residual)
-        elif not isinstance(entry, Equation) and sum(entry.sides).has(*plan.expectations):
-            table[entry.name] = np.minimum(*(relative(side) for side in entry.sides))
+    for entry in (e for e in plan.entries if any(side.has(*plan.expectations) for side in e.sides)):
+        rows_of = f"equation {entry.name}", f"limit {entry.name}"
+        if isinstance(entry, Equation):
+            table[entry.name] = relative(entry.residual, rows_of[0])
+        else:
+            table[entry.name] = np.minimum(*map(relative, entry.sides, rows_of))
     quarters = pd.RangeIndex(2, len(rows) + 1, name="quarter")
     return np.log10(pd.DataFrame(table, quarters).abs().clip(lower=SMALLEST))

@@ -27,9 +27,10 @@ class Yardstick:
         if self.economy.method.average_change:
             return scale
         # Marginal utility can differ a millionfold across a grid, and must settle everywhere.
-        one_sign = expectations.min(axis=0) * np.sign(expectations.max(axis=0)) > 0
-        local = clear_of_zero & one_sign & (levels.min(axis=0) > 1e-12 * means) & np.isfinite(scale)
-        return np.where(local, np.minimum(levels, scale), scale)
+        signed = (expectations > 0).all(axis=0) | (expectations < 0).all(axis=0)
+        floor = np.where(clear_of_zero & signed, 1e-9 * self.values, FLOOR * self.sizes)
+        local = np.minimum(np.maximum(levels, floor), scale)
+        return np.where(np.isfinite(scale) & (floor > 0), local, scale)
 
 
 def measure(changes: Array, average: bool, excused: int) -> float:
@@ -41,3 +42,9 @@ def measure(changes: Array, average: bool, excused: int) -> float:
     if excused and np.isfinite(by_node.sum()):
         by_node = np.partition(by_node, -excused)[:-excused]
     return float(np.sqrt(by_node.mean()) if average else by_node.max())
+
+
+def is_steady_drift(change: Array, last_change: Array) -> bool:
+    """Whether two changes in a row point the same way, as those of a cycle do not."""
+    lengths = np.linalg.norm(change) * np.linalg.norm(last_change)
+    return bool(np.vdot(change, last_change) > 0.99 * lengths)

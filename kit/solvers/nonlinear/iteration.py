@@ -11,7 +11,7 @@ from kit.errors import ApproximationWarning, ConvergenceError, NotANumberError, 
 from kit.progress import progress
 from kit.solvers.nonlinear import node
 from kit.solvers.nonlinear.acceleration import Anderson
-from kit.solvers.nonlinear.convergence import Yardstick, measure
+from kit.solvers.nonlinear.convergence import Yardstick, is_steady_drift, measure
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
 from kit.solvers.nonlinear.starting import Iterate
@@ -19,6 +19,7 @@ from kit.solvers.nonlinear.starting import Iterate
 SOLVES_A_BLOCK = 1800
 MOST_UNSOLVED = 0.005  # The share of nodes that may lack a root: remote corners often do.
 PATIENCE = 80  # Undamped iterations allowed for the change to fall by a fifth.
+ROUGH_SWEEPS = 25
 RESCUES = 2  # Times that a stalled iteration has its damping halved before it is given up.
 
 
@@ -28,6 +29,7 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
     solved = np.zeros(state.policy.shape[:2], dtype=bool)
     anderson = Anderson(method.acceleration, method.damping, state.expectations.size)
     lowest, lowest_at, stalls, yardstick = np.inf, 0, 0, Yardstick(economy)
+    before = state.expectations  # From the second sweep on, the last change.
     # Where a root is about to vanish, no pure choice is a fixed point. So the search for lost
     # roots ends, and from then on each node keeps the branches that it has.
     searches_end = method.search_for if method.starts else method.most_iterations
@@ -36,6 +38,8 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
         for count in range(method.most_iterations):
             # Nodes need be no more exact than the expectations that they are given.
             exactness = min(max(30 * state.change, 1e-8), 1e-3)
+            if count > ROUGH_SWEEPS and not method.restarts:
+                exactness = 1e-8  # Or rough nodes, where terms are tiny, keep the change large.
             retry = count < 10 or count % 10 == 0 or state.change < tolerance
             economy.run(
                 node.sweep, economy.size, SOLVES_A_BLOCK // len(solved), state.expectations, state.policy,
@@ -60,7 +64,10 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
                 return _count_unsolved(economy, state, solved)
             if state.change < 0.8 * lowest:
                 lowest, lowest_at = state.change, count
-            if count > lowest_at + PATIENCE / anderson.damping:
+            overdue = count > lowest_at + PATIENCE / anderson.damping
+            if overdue and not method.may_flip and is_steady_drift(change / scale, before / scale):
+                lowest_at = count  # News is still crossing the grid, and damping would slow it.
+            elif overdue:
                 if (stalls := stalls + 1) > RESCUES:
                     break
                 # Nodes are flipping between roots, or a jump overshoots. Tread more softly.
@@ -69,15 +76,15 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
             for columns, gain in hurried if count >= settled else ():
                 drift = np.mean(change[:, columns[0]] / updated[:, columns[0]])
                 change[:, columns] += updated[:, columns] * np.clip(gain * drift, -0.02, 0.02)
-            state.expectations = anderson.step(state.expectations, change, scale)
+            state.expectations, before = anderson.step(state.expectations, change, scale), change
             bar.set_postfix_str(f"change {state.change:.1e}, aiming at {tolerance:.0e}", False)
             bar.update()
-    how = "cycles or drifts" if stalls > RESCUES else "was still improving"
+    how = "cycles" if stalls > RESCUES else "was still moving"
     raise ConvergenceError(
         f"{economy.model.name!r} did not converge: after {count + 1} iterations on {economy.size:,} "
         f"nodes it {how}, with a change of {state.change:.1e} against a tolerance of "
         f"{tolerance:.0e}. It moves most at {economy.point(int(sizes.max(axis=1).argmax()))}. "
-        "Try more damping, a wider grid, or parameters nearer the defaults."
+        "Try more damping for a cycle and more iterations for a drift; or there may be no solution."
     )
 
 

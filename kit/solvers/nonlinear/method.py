@@ -107,6 +107,8 @@ class Method:
         for name in ("hurry", "guess", "starts", "smoothing"):
             given = require(getattr(self, name), Mapping, f"`{name}` by name, in a dict")
             object.__setattr__(self, name, {str(key): value for key, value in given.items()})
+        for start in (*self.restarts, *self.starts.values()):
+            require(start, Mapping, "`restarts` and `starts` by unknown, such as [{'c': 0.5}]")
         for name, formula in self.guess.items():
             require(formula, sp.Expr | Real, f"a number or an expression as the guess for {name}")
         for name in ("tolerance", "damping", "largest_step", "blur"):

@@ -58,18 +58,21 @@ def _eliminate(out: Any, n: int, step: Any) -> None:
 
 @helper
 def _newton(
-    system: Any, node: Any, x: Any, out: Any, work: Any, caps: Any, tolerance: float
+    system: Any, node: Any, x: Any, out: Any, work: Any, caps: Any, tolerance: float, bold: bool
 ) -> bool:
+    """A `bold` search takes any step that can be evaluated, though the residuals may grow."""
     n, step, start = len(x), work[0], work[1]
     call(system, node, x, out)
-    size = _size(out, n)
-    for _ in range(30):
+    size, boost = _size(out, n), 1.0
+    for count in range(40):
         if not size < 1e100:
             return False
         _eliminate(out, n, step)
         stretch = 0.0
         for k in range(n):
-            stretch = max(stretch, abs(step[k]) / (caps[k] if caps[k] > 0 else -caps[k] * x[k]))
+            stretch = max(
+                stretch, abs(step[k]) / (boost * caps[k] if caps[k] > 0 else -caps[k] * x[k])
+            )
         # Where an equation's terms are huge, rounding keeps its residual up, but not the step.
         if (size < tolerance and stretch < min(1e4 * tolerance, 0.2)) or 0 < stretch < 1e-12:
             # So near the root, a short step squares the error: no need to check.
@@ -83,12 +86,14 @@ def _newton(
                 x[k] = start[k] - length * step[k]
             call(system, node, x, out)
             size = _size(out, n)
-            if size < before * (1 - 1e-4 * length):
+            if size < (1e100 if bold else before * (1 - 1e-4 * length)):
                 break
             length /= 2
         else:
             copy(start, x)
             return before < 1e-9
+        # A multiplier can be a million times its usual size at a remote node.
+        boost = 4 * boost if count >= 6 and stretch > 1 else 1.0
     return False
 
 
@@ -96,17 +101,20 @@ def _newton(
 def solve(
     system: Any, node: Any, x: Any, out: Any, work: Any, search: Any, tolerance: float
 ) -> bool:
-    """Solve from `x`, and then from each restart. Failure leaves `x` as it was.
+    """Solve from `x`, and then from each restart, or boldly if there is none. Failure leaves `x` as it was.
 
     `search` holds the largest step of each unknown, then the restarts. A negative
     largest step is a share of the unknown's value, which keeps it positive.
     """
     first = work[2]
     copy(x, first)
-    for row in range(len(search)):
-        if row:
+    for row in range(max(len(search), 2)):
+        bold = row == len(search)
+        if bold:
+            copy(first, x)
+        elif row:
             _restart(first, search[row], x)
-        if _newton(system, node, x, out, work, search[0], tolerance):
+        if _newton(system, node, x, out, work, search[0], tolerance, bold):
             return True
     copy(first, x)
     return False
@@ -138,7 +146,7 @@ def try_from(
         return found
     copy(x, work[3])
     _restart(work[3], start, x)
-    if _newton(system, node, x, out, work, search[0], tolerance):
+    if _newton(system, node, x, out, work, search[0], tolerance, False):
         call(outputs, node, x, out)
         if out[test] > 0 or not found:
             return True

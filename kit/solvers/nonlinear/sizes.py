@@ -6,11 +6,11 @@ import numpy as np
 import sympy as sp
 
 from kit.language.codegen import Array, evaluate
-from kit.language.records import Constraint
 from kit.language.scaling import equilibrate, power_of_two
 from kit.language.steady_state import SteadyState, conditions_of
 from kit.language.symbols import timed_symbols
 from kit.solvers.nonlinear.plan import Plan
+from kit.solvers.nonlinear.source import weights
 
 # As in LAPACK, a system whose sizes are all within this factor of one is left as it is written.
 ORDER_ONE = 100
@@ -32,13 +32,12 @@ class Sizes:
                 anchors[k] = np.abs(points[name]).mean()
         scales = np.maximum(equilibrate(slopes[conditions.rows[:count]], anchors)[1], values)
         self.variables = dict(zip(steady.variables, scales.tolist(), strict=True))
-        self._rows = slopes @ scales
-        self._limits = dict(
-            zip(
-                (c.name for c in steady.model.constraints),
-                self._rows[len(system.names) :],
-                strict=True,
-            )
+        names = [f"equation {name}" for name in steady.model.equations]
+        limits = [f"limit {constraint.name}" for constraint in steady.model.constraints]
+        rows = (slopes @ scales).tolist()
+        # A constraint's "equation" is its multiplier.
+        self.rows = dict(
+            zip(names + limits, rows[: len(names)] + rows[len(system.names) :], strict=True)
         )
 
     def at_rest(self, expression: sp.Expr) -> tuple[float, float]:
@@ -53,11 +52,7 @@ class Sizes:
 
     def by_name(self) -> dict[str, float]:
         """What the solver divides each residual, unknown and regime's test by, if not by one."""
-        model, found = self.steady.model, {}
-        for entry in self.plan.residuals:
-            found[f"equation {entry.name}"] = self._rows[list(model.equations).index(entry.name)]
-            if isinstance(entry, Constraint):
-                found[f"limit {entry.name}"] = self._limits[entry.name]
+        model, found = self.steady.model, {name: self.rows[name] for name in weights(self.plan)}
         for unknown in self.plan.unknowns:
             if not model.variables[unknown.name].is_positive:
                 found[f"unknown {unknown.name}"] = self.variables[unknown.name]

@@ -56,6 +56,18 @@ class _Writer:
         if terms:
             self.slopes[symbol] = {k: self.assign(" + ".join(sums)) for k, sums in terms.items()}
 
+    def complementary(self, symbol: sp.Symbol, sides: tuple[sp.Expr, ...]) -> None:
+        """Fischer and Burmeister's  a + b - sqrt(a^2 + b^2),  zero just when a, b >= 0 and ab = 0."""
+        parts = [constant(f"{symbol.name} {letter}") for letter in "ab"]
+        for part, side in zip(parts, sides, strict=True):
+            self.define(part, side)
+        a, b = (self.names[part] for part in parts)
+        r = self.assign(f"np.sqrt({a} * {a} + {b} * {b} + 1e-60)")
+        # As a difference it would round to zero wherever one side dwarfs the other.
+        value = f"2 * {a} * {b} / ({a} + {b} + {r}) if {a} + {b} > 0 else {a} + {b} - {r}"
+        self.names[symbol] = self.assign(value, symbol.name)
+        self.chain(symbol, {x: f"1 - {self.names[x]} / {r}" for x in parts if x in self.slopes})
+
     def interpolate(self, closing: list[sp.Symbol], scratch: int) -> None:
         """Every stored expectation, and its slopes, at today's closing states."""
         axes, stored = range(len(closing)), len(self.plan.expectations)
@@ -139,7 +151,9 @@ def write(plan: Plan) -> str:
             r if r in writer.names else constant(f"#result {k}") for k, r in enumerate(results)
         ]
         for k, (symbol, result) in enumerate(zip(symbols, results, strict=True)):
-            if symbol != result:
+            if isinstance(result, sp.Tuple):
+                writer.complementary(symbol, result.args)
+            elif symbol != result:
                 writer.define(symbol, result)
             writer.lines.append(f"out[{k}] = {writer.names[symbol]}")
         return writer, symbols
@@ -151,10 +165,13 @@ def write(plan: Plan) -> str:
             residuals.append(weight * entry.residual)
             continue
         a, b = weight * entry.sides[0], constant(f"#limit {entry.name}") * entry.sides[1]
-        # Fischer and Burmeister's function is zero just when a, b >= 0 and a * b = 0.
-        residuals.append(a + b - sp.sqrt(a**2 + b**2 + 1e-30))
+        residuals.append(sp.Tuple(a, b))
     n = len(residuals)
     system, rows = run(True, residuals, n + n * n)
+    for symbol in (symbol for symbol in _beside_a_pole(plan) if symbol in system.names):
+        # c ** -2 has a second root at -c. A NaN makes Newton's method step back from it.
+        system.lines.append(f"if {system.names[symbol]} * {names[symbol.ss]} < 0:")
+        system.lines += [f"    out[{i}] = np.nan" for i in range(n)]
     for i, k in product(range(n), repeat=2):
         system.lines.append(
             f"out[{n + i * n + k}] = {system.slopes.get(rows[i], {}).get(k, '0.0')}"
@@ -162,6 +179,18 @@ def write(plan: Plan) -> str:
     results = [*(model[name] for name in model.variables), *plan.integrands, plan.test, plan.veto]
     outputs, _ = run(False, results, len(results))
     return "\n\n".join([HEADER, system.function("system"), outputs.function("outputs")])
+
+
+def _beside_a_pole(plan: Plan) -> list[sp.Symbol]:
+    """The variables that are raised to a negative power, and so must keep their sign."""
+    sides = [side for entry in plan.entries for side in entry.sides]
+    powers = {
+        p for e in (*sides, *list(plan.integrands)[: plan.essential]) for p in e.atoms(sp.Pow)
+    }
+    bases = {
+        p.base for p in powers if any(t.could_extract_minus_sign() for t in sp.Add.make_args(p.exp))
+    }
+    return [x for x in (*plan.unknowns, *plan.definitions) if x in bases]
 
 
 def _needed(plan: Plan, results: list[sp.Expr]) -> list[sp.Symbol]:
