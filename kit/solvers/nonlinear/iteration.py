@@ -120,7 +120,10 @@ def warn_of_the_last_regime(economy: Economy, state: Iterate) -> None:
         reached = ~((tests[:-1] > 0) & (vetoes[:-1] == 0)).any(axis=0) & (vetoes[-1] < 1)
         if regime.veto != 0:
             fault = "its veto is ignored"
-        elif len(failing := np.flatnonzero(reached & (tests[-1] <= 0))):
+        elif (
+            len(failing := np.flatnonzero(reached & (tests[-1] <= 0)))
+            > MOST_UNSOLVED * economy.size
+        ):
             fault = (
                 f"it can be taken at {len(failing):,} of {economy.size:,} nodes where its condition "
                 f"fails, such as {economy.point(failing[0])}"

@@ -220,7 +220,7 @@ class GlobalSolution:
             path = self._advance(states, history)[0]
             states, _ = self._closing(path[-1:])
             if np.allclose(path[-1], path[-2], rtol=1e-9, atol=1e-10 * typical):
-                return self._on_the_grid(pd.Series(path[-1], self._names))
+                return self._checked(pd.Series(path[-1], self._names))
         self._table(path, levels=True)  # Refuses a path that has run off to NaN.
         NoRestWarning(
             f"With no shocks, {self.model.name!r} never comes to rest: its states cycle or drift. "
@@ -228,13 +228,19 @@ class GlobalSolution:
         ).issue()
         return pd.Series(path.mean(axis=0), self._names)
 
-    def _on_the_grid(self, rest: pd.Series) -> pd.Series:
+    def _checked(self, rest: pd.Series) -> pd.Series:
         if rest["off_grid"] or rest["unsolved"]:
             fault = "outside its grid" if rest["off_grid"] else "where its equations have no root"
             OffGridWarning(
                 f"With no shocks, {self.model.name!r} settles {fault}, so `rest` and all that is "
                 "measured from it are unreliable. Widen or move the grid."
             ).issue()
+        for name, record in self.model.variables.items():
+            if record.unit == "percent" and rest[name] <= 0:
+                KitWarning(
+                    f"With no shocks {name} settles at {rest[name]:.4g}, so per cent from there means "
+                    'nothing. Ask for `levels=True`, or declare the unit "level".'
+                ).issue()
         return rest
 
     def _closing(self, rows: Array) -> tuple[Array, Array]:
