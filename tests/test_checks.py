@@ -17,7 +17,7 @@ MISTAKES = {
     "00.2": (" / 4", "", "A year has four"),
     "00.3": ("boom.var()", "bust.var()", "Swap"),
     "00.4": (", beta=0.9975", "", "old discount factor"),
-    "01.1": (' - solution.impulse_response(shock)["y"].min()', "", "whole fall"),
+    "01.1": (' - ignored["y"].min()', "", "whole fall"),
     "01.2": ("A @ R_next + D", "D", "Tomorrow's constant"),
     "01.3": (">= 6", "> 6", "six quarters to seven"),
     "01.4": ("i_star(-1)", 'model["i"](-1)', "actual rate"),
