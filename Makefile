@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install lab lint quick test notebooks exercises
+.PHONY: install lab lint quick test prepare-estimates prepare-solves notebooks exercises
 
 install: .venv/installed
 
@@ -30,8 +30,17 @@ quick: install
 	$(BIN)/pytest -n 2 -m "not slow"
 
 test: lint .venv/installed-extras
-	TQDM_DISABLE=1 $(BIN)/kit prepare
+	TQDM_DISABLE=1 $(MAKE) -j 2 prepare-estimates prepare-solves
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# Estimation uses one core, so the other papers are solved beside it.
+prepare-estimates:
+	$(BIN)/kit prepare household-leverage
+
+prepare-solves:
+	for paper in fiscal-stress capital-buffer fiscal-multipliers asset-purchases; do \
+		$(BIN)/kit prepare $$paper || exit 1; \
+	done
 
 # Run the lessons and solutions again and store their outputs. ONLY=02 picks one lesson.
 notebooks: install

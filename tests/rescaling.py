@@ -37,11 +37,6 @@ def with_units(model):
         if "binds_at_rest" in entry:
             multiplier, limit = (side.gts - side.lts for side in map(read, (left, right)))
             sides = sp.Ge(weight * multiplier, 0), sp.Ge(limit / weight, 0)
-        elif (
-            read(right).free_symbols & {model[shock] for shock in model.shocks}
-            and left in variables
-        ):
-            return entry | {"sides": [left, defining(left, right)]}  # A process keeps its form.
         else:
             sides = weight * read(left), weight * read(right)
         return entry | {"sides": list(map(to_tree, sides))}

@@ -23,7 +23,9 @@ def test_walras_law_and_accuracy(policy, calibration):
     path = solution.simulate(5000, seed=1, levels=True)
     assert path["x"].sum() > 20
     assert path["walras_gap"].abs().max() < 1e-8
-    assert solution.errors(seed=1).to_numpy().mean() < -3
+    errors = solution.errors(seed=1).mean()
+    assert errors.mean() < -3
+    assert errors.max() < -1.5
 
 
 def test_walras_law_catches_a_forgotten_cost():

@@ -3,13 +3,15 @@ import pandas as pd
 import pytest
 
 from kit import cache
-from kit.errors import OffGridWarning, silenced
+from kit.errors import CollapsedSwarmError, DegeneracyWarning, OffGridWarning, silenced
 from kit.papers.fiscal_multipliers import (
     TOOLS,
+    VARIANTS,
     by_start_date,
     filter_history,
     method,
     multiplier,
+    recession,
     solve,
     without,
 )
@@ -44,6 +46,24 @@ def test_with_no_tool_active_the_counterfactual_is_the_baseline():
         without(actual)["C"][:"2007"], actual["C"][:"2007"], check_exact=True
     )
     assert not without(actual)["C"].equals(actual["C"])
+
+
+def test_the_filter_owns_up_to_its_few_ancestors_and_its_guard_can_fire(monkeypatch):
+    with silenced(OffGridWarning), pytest.warns(DegeneracyWarning) as shown:
+        histories = filter_history("inflation weight 5").histories
+    distinct = histories["a"].iloc[0].nunique()
+    assert histories.ancestors.iloc[0] == distinct
+    assert f"only {distinct} distinct" in str(shown[-1].message)
+    monkeypatch.setitem(recession.PARTICLES, "class", 3)
+    with pytest.raises(CollapsedSwarmError):
+        filter_history()
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_euler_errors_are_bounded(variant):
+    errors = solve(variant).errors(300, seed=1).mean()
+    assert errors.mean() < -2.5
+    assert errors.median() < -2.5
 
 
 def test_a_multiplier_is_the_ratio_of_two_impulse_responses():

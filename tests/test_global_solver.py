@@ -84,6 +84,15 @@ def test_errors_fall_with_a_finer_grid():
         for points in (10, 100)
     )
     assert fine < coarse - 1
+    assert fine < -4.5
+
+
+def test_errors_expose_expectations_that_are_one_per_cent_wrong():
+    solution = kit.solve_global(growth, growth_method(), store=False)
+    tilt = 1 + 0.01 * np.resize([1, -1], solution._state.expectations.shape[0])
+    solution._state.expectations *= tilt[:, None]
+    with errors.silenced(errors.KitWarning):
+        assert solution.errors(seed=0).mean().item() > -3
 
 
 def test_the_route_does_not_change_a_unique_solution():

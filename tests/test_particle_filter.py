@@ -8,6 +8,7 @@ from small_models import linear_model
 import kit
 from kit import errors
 from kit.filters.particle.swarm import systematic_resample
+from kit.language.description import build, describe
 
 ERRORS = {"x": 0.5, "p": 0.8}
 
@@ -103,3 +104,29 @@ def test_a_collapse_names_the_date_and_series(linear, data):
 def test_a_swarm_too_large_for_memory_is_refused(linear, data):
     with pytest.raises(errors.TooLargeError):
         kit.ParticleFilter(linear, data, seed=0, particles=10**9)
+
+
+def test_histories_count_their_ancestors_and_warn_when_they_are_few(linear, data):
+    options = {"seed": 0, "particles": 60, "errors": ERRORS, "proposal": "bootstrap", "fewest": 1}
+    with pytest.warns(errors.DegeneracyWarning, match="120 histories descend from only"):
+        histories = kit.particle_filter(linear, data, runs=2, paths=60, **options).histories
+    # Shocks are continuous, so two paths have the same value only if they share a particle.
+    assert histories.ancestors.tolist() == histories["x"].nunique(axis=1).tolist()
+    assert histories.ancestors.is_monotonic_increasing
+    assert histories.select([0, 0, 119]).ancestors.eq(2).all()
+
+
+def test_a_run_that_lost_the_data_gives_no_histories(linear, data):
+    options = {"seed": 0, "particles": 8, "errors": ERRORS, "proposal": "bootstrap", "fewest": 1}
+    with pytest.warns(errors.DegeneracyWarning, match="runs missed the likeliest history"):
+        filtered = kit.particle_filter(linear, data, runs=12, paths=1, **options)
+    kept = (filtered.log_likelihoods >= filtered.log_likelihoods.max() - 10).sum()
+    assert filtered.histories.ancestors.max() == kept < len(filtered.histories) == 12
+
+
+def test_a_counterfactual_may_declare_its_states_and_shocks_in_another_order(linear, data):
+    description = describe(linear_model())
+    backwards = {kind: dict(reversed(description[kind].items())) for kind in ("variable", "shock")}
+    other = kit.solve_linear(build(description | backwards))
+    histories = kit.particle_filter(linear, data, seed=0, errors=ERRORS, paths=3).histories
+    np.testing.assert_allclose(histories.replay(other)["p"], histories["p"], atol=1e-10)

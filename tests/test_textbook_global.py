@@ -152,6 +152,16 @@ def test_income_fluctuation_never_settles_on_negative_consumption():
     assert solution.at(a=assets, y=2e4)["c"].min() > 0
 
 
+def test_consumption_written_out_in_the_euler_equation_stays_positive_too():
+    m = income_fluctuation((1, 0))
+    a, y, mu = m.symbols("a y mu")
+    today, tomorrow = 1.02 * a(-1) + y - a, 1.02 * a + y(+1) - a(+1)
+    m = m.replace("Euler", today**-4, 0.94 * 1.02 * E(tomorrow**-4) + mu)
+    assets = np.linspace(0, 2e6, 50)
+    solution = kit.solve_global(m, kit.Method("a mu", {"a": assets}), limit=0)
+    assert solution.at(a=assets, y=2e4)["c"].min() > 0
+
+
 def test_a_multiplier_that_dwarfs_the_slack_is_no_false_root():
     """With risk aversion of 8, marginal utility differs 1e13-fold across this grid."""
     m = income_fluctuation((1, 0))

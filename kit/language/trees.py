@@ -14,9 +14,10 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from kit.language.codegen import evaluate
 from kit.language.symbols import E, gammainc, without_expectations
 
+_NUMBERS = sp.pi, sp.E, sp.EulerGamma, sp.GoldenRatio, sp.Catalan
 _CONSTANTS = {
     type(constant).__name__: constant
-    for constant in (sp.pi, sp.E, sp.EulerGamma, sp.oo, -sp.oo, sp.nan, sp.zoo, sp.true, sp.false)
+    for constant in (*_NUMBERS, sp.oo, -sp.oo, sp.nan, sp.zoo, sp.true, sp.false)
 }
 _FUNCTIONS = {name: f for name, f in vars(sp.functions).items() if isinstance(f, sp.FunctionClass)}
 _FUNCTIONS |= {

@@ -1,8 +1,8 @@
-"""Whole runs of the particle filter, pooled, and the histories that they leave."""
+"""Whole runs of the particle filter, pooled."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,128 +11,20 @@ from scipy.special import logsumexp
 
 from kit import cache
 from kit.errors import (
-    DataError,
     DegeneracyWarning,
     OffGridWarning,
-    ParameterError,
-    UnknownNameError,
 )
 from kit.filters.observations import read_observations
-from kit.filters.particle.spaces import GlobalSpace, Space
+from kit.filters.particle.histories import Histories
+from kit.filters.particle.spaces import Space
 from kit.filters.particle.swarm import ParticleFilter, positive_errors, require_solution, space_for
 from kit.language.codegen import Array
-from kit.language.parameters import Parameter, generator, read_count
+from kit.language.parameters import generator, read_count
 from kit.progress import each, progress
 from kit.solvers.nonlinear.solution import GlobalSolution
-from kit.time_index import check_dates
 
+LOST = 10  # A run this far below the best log likelihood has under 1 in 20,000 of its weight.
 FEWEST_ANCESTORS = 20  # Below this, the ends of a 95% band are one path each.
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Histories:
-    """Whole paths drawn given all the data. `median`, `low` and `high` are date by date, and so
-    are no path that any particle lived: feed counterfactuals with `replay`, never with them."""
-
-    _space: Space
-    _solution: Any
-    _dates: pd.Index
-    _initial: Array
-    _exogenous: Array
-    _lineage: np.ndarray  # By (path, date): which particle of which run the path passes through.
-
-    @cached_property
-    def _table(self) -> pd.DataFrame:
-        return self._space.replay(self._solution, self._initial, self._exogenous)
-
-    def __len__(self) -> int:
-        return len(self._initial)
-
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        """One variable, with a row for each date and a column for each path."""
-        if name not in self._table:
-            raise UnknownNameError.among("variable", name, self._table)
-        return pd.DataFrame(self._table[name].to_numpy().reshape(len(self), -1).T, self._dates)
-
-    def quantile(self, share: float) -> pd.DataFrame:
-        share = Parameter("share", 0, "a quantile", "[0, 1]").read(share)
-        paths = self._table.to_numpy().reshape(len(self), len(self._dates), -1)
-        table = pd.DataFrame(np.quantile(paths, share, axis=0), self._dates, self._table.columns)
-        table.attrs = self._table.attrs
-        return table
-
-    @cached_property
-    def median(self) -> pd.DataFrame:
-        return self.quantile(0.5)
-
-    @cached_property
-    def low(self) -> pd.DataFrame:
-        return self.quantile(0.025)
-
-    @cached_property
-    def high(self) -> pd.DataFrame:
-        return self.quantile(0.975)
-
-    @property
-    def off_grid(self) -> list[Any]:
-        """The dates at which most paths are outside the grid."""
-        return (
-            list(self._dates[self["off_grid"].mean(axis=1) > 0.5])
-            if "off_grid" in self._table
-            else []
-        )
-
-    @property
-    def ancestors(self) -> pd.Series:
-        """How many distinct particles the paths pass through at each date. Resampling makes them
-        share their past, and a band is only as good as this count."""
-        return pd.DataFrame(self._lineage.T, self._dates).nunique(axis=1).rename("ancestors")
-
-    def replay(self, solution: Any = None, **changes: Any) -> "Histories":
-        """The same luck in another economy, or with some exogenous variables set by date."""
-        exogenous = self._exogenous.copy()
-        columns = (
-            self._space.columns
-            if isinstance(self._space, GlobalSpace)
-            else list(self._solution.model.shocks)
-        )
-        for name, values in changes.items():
-            if name not in columns:
-                raise UnknownNameError.among("exogenous variable", name, columns)
-            if isinstance(values, pd.Series | pd.DataFrame) and not values.index.equals(
-                self._dates
-            ):
-                values = _by_date(name, values, self._dates)
-            try:
-                exogenous[:, :, columns.index(name)] = np.asarray(values, dtype=float).T
-            except (TypeError, ValueError):
-                raise ParameterError(f"{name} needs one number, or one for each date.") from None
-        return replace(self, _solution=solution or self._solution, _exogenous=exogenous)
-
-    def select(self, paths: Any) -> "Histories":
-        """Some of the paths, by a mask, positions or a slice."""
-        keep = paths if isinstance(paths, slice) else np.asarray(paths)
-        if not len(self._initial[keep]):
-            raise ParameterError("That selection leaves no path.")
-        initial, exogenous, lineage = (
-            self._initial[keep],
-            self._exogenous[keep],
-            self._lineage[keep],
-        )
-        return replace(self, _initial=initial, _exogenous=exogenous, _lineage=lineage)
-
-    def __repr__(self) -> str:
-        return f"<{len(self)} histories, {self._dates[0]} to {self._dates[-1]}>"
-
-
-def _by_date(name: str, values: Any, dates: pd.Index) -> Any:
-    """Values under the data's dates go by date, and those under none go by position."""
-    if values.index.is_unique and dates.isin(values.index).all():
-        return values.reindex(dates)
-    if not isinstance(values.index, pd.RangeIndex):
-        raise DataError(f"The dates of {name} are not the data's, {dates[0]} to {dates[-1]}.")
-    check_dates(values.index, name)
-    return values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -233,23 +125,39 @@ def particle_filter(
         pooled = {name: np.concatenate([result[name] for result in results]) for name in results[0]}
         if store:
             cache.keep("filter", key, {}, pooled)
-    lineage = (
-        pooled["lineage"].astype(np.int64) * len(seeds)
-        + np.arange(len(seeds)).repeat(paths)[:, None]
-    )
-    histories = Histories(
-        space, solution, data.index, pooled["initial"], pooled["exogenous"], lineage
-    )
-    if paths and (ancestors := histories.ancestors).min() < min(
-        FEWEST_ANCESTORS, len(histories) / 4
-    ):
+    histories = _pooled_histories(space, solution, data.index, pooled)
+    if paths:
+        _warn_of_weaknesses(histories)
+    return Filtered(pooled["likelihood"], pd.DataFrame(pooled["sizes"].T, data.index), histories)
+
+
+def _pooled_histories(
+    space: Space, solution: Any, dates: pd.Index, pooled: Mapping[str, Array]
+) -> Histories:
+    """Each run counts equally, except one that lost the data: it gives way to the others."""
+    likelihoods, count = pooled["likelihood"], len(pooled["initial"])
+    run_of = np.arange(len(likelihoods)).repeat(count // len(likelihoods))
+    lost, rows = (likelihoods < likelihoods.max() - LOST)[run_of], np.arange(count)
+    if lost.any():
+        rows[lost] = rows[~lost][np.linspace(0, (~lost).sum() - 1, lost.sum()).astype(int)]
         DegeneracyWarning(
-            f"The {len(histories)} histories descend from only {ancestors.min()} distinct particles in "
-            f"{ancestors.idxmin()}, so their early bands are too narrow and their means noisy. "
-            "`histories.ancestors` has the count by date. Pool more runs."
+            f"{len({*run_of[lost]})} of {len(likelihoods)} runs missed the likeliest history, with a "
+            f"log likelihood up to {np.ptp(likelihoods):.0f} below the best. The histories come from "
+            "the other runs. More particles would make this rarer."
         ).issue()
-    if paths and (dates := histories.off_grid):
+    lineage = pooled["lineage"].astype(np.int64) * len(likelihoods) + run_of[:, None]
+    initial, exogenous = pooled["initial"][rows], pooled["exogenous"][rows]
+    return Histories(space, solution, dates, initial, exogenous, lineage[rows])
+
+
+def _warn_of_weaknesses(histories: Histories) -> None:
+    if (ancestors := histories.ancestors).min() < min(FEWEST_ANCESTORS, len(histories) / 4):
+        DegeneracyWarning(
+            f"The {len(histories)} histories descend from only {ancestors.min()} distinct "
+            f"particles in {ancestors.idxmin()}, so their early bands are too narrow and their "
+            "means noisy. `histories.ancestors` has the count by date. Pool more runs."
+        ).issue()
+    if dates := histories.off_grid:
         OffGridWarning(
             f"Most filtered paths are outside the grid in {', '.join(map(str, dates))}."
         ).issue()
-    return Filtered(pooled["likelihood"], pd.DataFrame(pooled["sizes"].T, data.index), histories)

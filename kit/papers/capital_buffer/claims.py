@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from kit.errors import OffGridWarning, silenced
+from kit.errors import DegeneracyWarning, OffGridWarning, silenced
 from kit.papers.capital_buffer.economies import CALIBRATIONS, solve
 from kit.papers.capital_buffer.experiments import almost_crises, crises, long_run, policy_table
 from kit.papers.capital_buffer.recession import filter_history, gain
@@ -101,7 +101,7 @@ def _policies(calibration: str, size: str) -> Iterator[Claim]:
 
 
 def _recession(calibration: str, size: str) -> Iterator[Claim]:
-    with silenced(OffGridWarning):
+    with silenced((OffGridWarning, DegeneracyWarning)):
         actual = filter_history(calibration, size).histories
     runs = actual.median.index[actual.median["x"] > 0.5]
     timing = (

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from kit.errors import OffGridWarning, silenced
+from kit.errors import DegeneracyWarning, OffGridWarning, silenced
 from kit.language.steady_state import steady_state
 from kit.papers.capital_buffer import CALIBRATIONS, POLICIES, filter_history, long_run, model, solve
 
@@ -27,6 +27,6 @@ def prepare() -> None:
     for calibration in CALIBRATIONS:
         for policy in POLICIES:
             solve(policy, calibration)
-        with silenced(OffGridWarning):
+        with silenced((OffGridWarning, DegeneracyWarning)):
             filter_history(calibration)
     solve().value("Us", 0.5)

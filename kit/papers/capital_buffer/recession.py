@@ -4,7 +4,8 @@ import pandas as pd
 
 from kit import data
 from kit.errors import choose
-from kit.filters.particle.runs import Filtered, Histories, particle_filter
+from kit.filters.particle.histories import Histories
+from kit.filters.particle.runs import Filtered, particle_filter
 from kit.papers.capital_buffer.economies import solve
 
 PARTICLES = {"class": 20_000, "paper": 100_000}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from kit.errors import DegeneracyWarning, OffGridWarning, silenced
-from kit.filters.particle.runs import Histories
+from kit.filters.particle.histories import Histories
 from kit.papers.fiscal_multipliers.economies import TOOLS, solve
 from kit.papers.fiscal_multipliers.experiments import crises_by_leverage, moments
 from kit.papers.fiscal_multipliers.multipliers import ex_ante_multipliers, multipliers

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from kit.errors import choose
-from kit.filters.particle.runs import Histories
+from kit.filters.particle.histories import Histories
 from kit.language.codegen import Array
 from kit.language.parameters import generator
 from kit.papers.fiscal_multipliers.economies import TOOLS

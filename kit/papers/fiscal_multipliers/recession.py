@@ -6,7 +6,8 @@ from scipy.special import softmax
 
 from kit import data
 from kit.errors import DegeneracyWarning, OffGridWarning, choose, silenced
-from kit.filters.particle.runs import Filtered, Histories, particle_filter
+from kit.filters.particle.histories import Histories
+from kit.filters.particle.runs import Filtered, particle_filter
 from kit.papers.fiscal_multipliers.economies import TOOLS, solve
 from kit.papers.fiscal_multipliers.policies import SAMPLE, policy_dates
 

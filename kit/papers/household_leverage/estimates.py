@@ -103,7 +103,8 @@ def _key(case: Case, *settings: Any) -> str:
     layers = (
         "language",
         "solvers",
-        "filters",
+        "filters/kalman.py",
+        "filters/kalman_core.py",
         "estimation",
         "papers/household_leverage/estimates.py",
     )

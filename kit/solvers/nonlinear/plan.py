@@ -92,21 +92,19 @@ class Plan:
         shocks = [n for n in self.model.shocks if any(s.has(self.model[n]) for s in entry.sides)]
         if not shocks:
             return False
-        if (
-            isinstance(entry, Equation)
-            and isinstance(entry.left, TimedSymbol)
-            and entry.left.shift == 0
-        ):
-            lag, shock = entry.left(-1), self.model[shocks[0]]
-            intercept = entry.right.xreplace({lag: sp.S.Zero, shock: sp.S.Zero})
-            terms = intercept, entry.right.diff(lag), entry.right.diff(shock)
+        today = [symbol for symbol in timed_symbols(entry.residual) if symbol.shift == 0]
+        if isinstance(entry, Equation) and len(today) == 1:
+            (x,), shock, residual = today, self.model[shocks[0]], entry.residual
+            constant_part = residual.xreplace(dict.fromkeys([x, x(-1), shock], sp.S.Zero))
+            parts = constant_part, residual.diff(x(-1)), residual.diff(shock)
+            terms = [-part / residual.diff(x) for part in parts]
             used = {process.shock for process in self.processes.values()}
             if (
                 len(shocks) == 1
                 and shocks[0] not in used
                 and not any(timed_symbols(t) or t.has(shock) for t in terms)
             ):
-                self.processes[entry.left.name] = Process(shocks[0], *terms)
+                self.processes[x.name] = Process(shocks[0], *terms)
                 return True
         raise ModelError(
             f"In {entry.name!r}: for a global solution, each shock must drive a process of its "

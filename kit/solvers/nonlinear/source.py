@@ -11,7 +11,7 @@ import sympy as sp
 
 from kit.language.codegen import Printer
 from kit.language.records import Constraint
-from kit.language.symbols import constant
+from kit.language.symbols import constant, timed_symbols
 from kit.solvers.nonlinear.plan import REGIME, Plan
 
 HEADER = """import math
@@ -168,9 +168,12 @@ def write(plan: Plan) -> str:
         residuals.append(sp.Tuple(a, b))
     n = len(residuals)
     system, rows = run(True, residuals, n + n * n)
-    for symbol in (symbol for symbol in _beside_a_pole(plan) if symbol in system.names):
+    for factor in (f for f in _denominators(plan) if f.free_symbols <= system.names.keys()):
         # c ** -2 has a second root at -c. A NaN makes Newton's method step back from it.
-        system.lines.append(f"if {system.names[symbol]} * {names[symbol.ss]} < 0:")
+        at_rest = factor.xreplace({symbol: symbol.ss for symbol in timed_symbols(factor)})
+        system.lines.append(
+            f"if ({system.printer.code(factor)}) * ({system.printer.code(at_rest)}) < 0:"
+        )
         system.lines += [f"    out[{i}] = np.nan" for i in range(n)]
     for i, k in product(range(n), repeat=2):
         system.lines.append(
@@ -181,16 +184,20 @@ def write(plan: Plan) -> str:
     return "\n\n".join([HEADER, system.function("system"), outputs.function("outputs")])
 
 
-def _beside_a_pole(plan: Plan) -> list[sp.Symbol]:
-    """The variables that are raised to a negative power, and so must keep their sign."""
-    sides = [side for entry in plan.entries for side in entry.sides]
-    powers = {
-        p for e in (*sides, *list(plan.integrands)[: plan.essential]) for p in e.atoms(sp.Pow)
+def _denominators(plan: Plan) -> list[sp.Expr]:
+    """What is raised to a negative power, and so must keep the sign that it has at rest."""
+    expressions = [side for entry in plan.entries for side in entry.sides]
+    expressions += list(plan.integrands)[: plan.essential]
+    factors = {
+        factor
+        for expression in expressions
+        for power in expression.atoms(sp.Pow)
+        if any(term.could_extract_minus_sign() for term in sp.Add.make_args(power.exp))
+        for factor in sp.Mul.make_args(power.base)
     }
-    bases = {
-        p.base for p in powers if any(t.could_extract_minus_sign() for t in sp.Add.make_args(p.exp))
-    }
-    return [x for x in (*plan.unknowns, *plan.definitions) if x in bases]
+    solved_for = {*plan.unknowns, *plan.definitions}
+    moving = (f for f in factors if f.free_symbols & solved_for and not f.has(*plan.expectations))
+    return sorted(moving, key=sp.default_sort_key)
 
 
 def _needed(plan: Plan, results: list[sp.Expr]) -> list[sp.Symbol]:
