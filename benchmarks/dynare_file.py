@@ -4,7 +4,8 @@ import sympy as sp
 
 from kit.language.model import Model
 from kit.language.records import Constraint
-from kit.language.symbols import TimedSymbol, at_rest, without_expectations
+from kit.language.static import StaticSystem
+from kit.language.symbols import TimedSymbol, without_expectations
 
 
 def name(symbol: sp.Symbol | str) -> str:
@@ -40,7 +41,8 @@ def write(model: Model, shock: str, size: float) -> str:
     lines += ["end;", "occbin_constraints;"]
     lines += ["name 'zlb'; bind x_i_star <= 0; relax x_i_star > 0;", "end;", "steady_state_model;"]
     lines += [f"{name(v)} = 0;" for v in variables if model[v] not in model._formulas]
-    lines += [f"{name(s)} = {code(at_rest(value))};" for s, value in model._formulas.items()]
+    undated = StaticSystem(model).undated
+    lines += [f"{name(s)} = {code(undated(value))};" for s, value in model._formulas.items()]
     lines += [f"{name(s)} = {name(s.base)};" for s in resting]
     lines += [
         "end;",
