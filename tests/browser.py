@@ -82,6 +82,13 @@ def run_all_cells(page):
     expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=WAIT)
 
 
+def until_idle(page):
+    """A drag sends several values, and on a slow machine the last is drawn well after the first."""
+    for _ in range(4):
+        page.wait_for_timeout(400)
+        expect(page.get_by_text("| Idle")).to_be_visible(timeout=WAIT)
+
+
 def slides(page, explorers):
     """Show each slide of a deck in turn, from the first, and give its number."""
     expect(page.locator("[data-shown]").first).to_be_visible(timeout=WAIT)

@@ -3,7 +3,17 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from browser import WAIT, chromium, drag, faults, opening, run_all_cells, serving, slides
+from browser import (
+    WAIT,
+    chromium,
+    drag,
+    faults,
+    opening,
+    run_all_cells,
+    serving,
+    slides,
+    until_idle,
+)
 from playwright.sync_api import expect
 
 LESSONS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
@@ -41,6 +51,7 @@ def test_the_lab_opens_on_the_first_lesson_and_sliders_change_the_multiplier(tmp
             before = picture.get_attribute("src")
             drag(page, slider, share)
             expect(picture).not_to_have_attribute("src", before, timeout=WAIT)
+            until_idle(page)
         page.screenshot(path=tmp_path / "moved.png")
 
         before = picture.get_attribute("src")
@@ -89,7 +100,7 @@ def test_the_page_that_present_opens_shows_the_deck_and_a_stranger_gets_no_deck(
         expect(page.locator("[data-shown]")).to_contain_text("A short talk", timeout=60_000)
         stranger = page.context.browser.new_page()
         stranger.goto(page.url.partition("?")[0])
-        expect(stranger.locator("input[type=password]")).to_be_visible()
+        expect(stranger.locator("#password_input")).to_be_visible()
 
 
 if EVERY:

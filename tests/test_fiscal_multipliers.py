@@ -49,7 +49,7 @@ def test_with_no_tool_active_the_counterfactual_is_the_baseline():
 
 
 def test_the_filter_owns_up_to_its_few_ancestors_and_its_guard_can_fire(monkeypatch):
-    with silenced(OffGridWarning), pytest.warns(DegeneracyWarning) as shown:
+    with pytest.warns(DegeneracyWarning) as shown, silenced(OffGridWarning):
         histories = filter_history("inflation weight 5").histories
     distinct = histories["a"].iloc[0].nunique()
     assert histories.ancestors.iloc[0] == distinct

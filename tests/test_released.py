@@ -56,8 +56,10 @@ def assert_whole(solution, name):
     if name != "asset_purchases":
         tables["simulation"] = solution.simulate(4, seed=0, levels=True)
     for kind, table in tables.items():
-        assert list(table) == list(then[kind])
-        np.testing.assert_allclose(table, pd.DataFrame(then[kind]), rtol=1e-6, atol=1e-8)
+        expected = pd.DataFrame(then[kind])
+        # Format 1 has no order of columns, so they follow the model that opens it.
+        assert sorted(table) == sorted(expected)
+        np.testing.assert_allclose(table[list(expected)], expected, rtol=1e-6, atol=1e-8)
 
 
 def slow_if_large(names):
