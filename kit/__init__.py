@@ -14,7 +14,7 @@ _HOMES = {
     "solvers.linear": ["solve_linear"],
     "solvers.piecewise": ["solve_piecewise"],
     "solvers.equilibria": ["find_equilibria", "trace_spells"],
-    "solvers.nonlinear.method": ["Method", "Axis", "Rouwenhorst", "Quadrature"],
+    "solvers.nonlinear.method": ["Method", "Axis", "Rouwenhorst", "Quadrature", "Mesh"],
     "solvers.nonlinear.solve": ["solve_global", "load_solution"],
     "solvers.events": ["event_windows"],
     "filters.particle.swarm": ["ParticleFilter"],

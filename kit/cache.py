@@ -35,9 +35,9 @@ def digest(*parts: Any) -> str:
 
 
 @cache
-def source_digest(*packages: str) -> str:
-    """Changes with the kit's own code, so that nothing computed by other code is reused."""
-    places = [Path(__file__).parent / package for package in packages]
+def source_digest(*patterns: str) -> str:
+    """Changes with these files or folders, so that nothing computed by other code is reused."""
+    places = [place for each in patterns for place in sorted(Path(__file__).parent.glob(each))]
     return digest(*(f.read_bytes() for p in places for f in sorted(p.rglob("*.py")) or [p]))
 
 

@@ -12,7 +12,7 @@ from kit.language.symbols import E, gammainc
 
 m = Model("asset purchases")
 TABLE, TEXT, SHARE, CHANCE = "Table 1", "Section 4", "(0, 1)", "[0, 1]"
-POSITIVE, NONNEGATIVE = "(0, inf)", "[0, inf)"
+POSITIVE, NONNEGATIVE, OURS = "(0, inf)", "[0, inf)", "our addition"
 
 # fmt: off
 g = m.parameter("g", 0.0147, "trend growth", "(-0.1, 0.1)", TABLE)
@@ -59,8 +59,12 @@ gamma_x = m.parameter("gamma_x", 60, "response of purchases to the spread", "[0,
 X_max = m.parameter("X_max", 0.9, "largest share of new mortgages bought", SHARE, TEXT, tex=r"X_{\max}")
 phi_I = m.parameter("phi_I", 0.96, "largest deposits over bank assets", SHARE, TEXT)
 sigma_rho = m.parameter("sigma_rho", 0.05, "spread of the penalty for bankruptcy", POSITIVE, TEXT)
-blended = m.parameter("bankruptcy", "two branches", "how bankruptcy is solved", source="Appendix A.3.1", choices=("two branches", "blended"))
+blended = m.parameter("bankruptcy", "blended", "how bankruptcy is solved", source="Appendix A.3.1", choices=("two branches", "blended"))
 calm_below = m.parameter("calm_below", 0.5, "largest default rate short of a crash", "(0, 0.5]", "our selection rule")
+sigma_M = m.parameter("sigma_debt", 0.02, "size of iid shocks to mortgage debt", "[0.002, 0.1]", OURS, tex=r"\sigma_M")
+sigma_K = m.parameter("sigma_equity", 0.1, "size of iid shocks to banks' book equity", "[0.01, 0.5]", OURS, tex=r"\sigma_K")
+book = m.parameter("book_value", 1.2, "book value of mortgages, over face value", "[1, 1.5]", OURS, tex="v")
+cushion = m.parameter("equity_cushion", 0.03, "added to book equity before its shock", POSITIVE, OURS, tex="k")
 # fmt: on
 
 L_bar = m.calibrated("L_bar", "hours of borrowers and bankers", POSITIVE, tex=r"\overline{L}")
@@ -78,6 +82,8 @@ debt = m.variable("debt", "mortgage debt", tex="M")
 l = m.variable("l", "deposits over the banks' mortgages", "share", tex=r"\ell")
 s = m.variable("s", "share held by the Fed", "share")
 b = m.variable("b", "public debt", "share")
+opening_debt = m.variable("opening_debt", "mortgage debt at the start of the year", tex="M^o")
+opening_equity = m.variable("opening_equity", "banks' book equity at the start of the year", "level", tex="K^o")  # fmt: skip
 A = m.variable("A", "mortgage bonds owed at the start of the year")
 omega = m.variable("omega", "market loan-to-value ratio", "share")
 ZA = m.variable("ZA", "share who repay", "share", tex="Z^A")
@@ -105,6 +111,11 @@ risky = m.chain(
     [[1 - bad_year * (1 - stay), bad_year * (1 - stay)], [1 - bad_year * stay, bad_year * stay]], tex="r",
 )  # fmt: skip
 
+u_debt = m.variable("u_debt", "shock to mortgage debt", "log", tex="u^M")
+u_equity = m.variable("u_equity", "shock to book equity", "log", tex="u^K")
+eps_debt = m.shock("eps_debt", sigma_M, "shock to mortgage debt", tex=r"\epsilon^M")
+eps_equity = m.shock("eps_equity", sigma_K, "shock to book equity", tex=r"\epsilon^K")
+
 # The selection rule: the first of these for which a root is found. Solvent banks still choose
 # bankruptcy with chance P. A lower `calm_below` passes over the roots between calm and crash.
 m.regime("solvent", {branch: 0}, where=1 - calm_below < ZA, veto=(1 - blended) * P)
@@ -118,6 +129,7 @@ houses, left, gap = qH * H_B, delta * ZA - ZR, Pi / exp(target) - 1
 foreclosed, prepaying, repricing = (mu - ZH) * houses, psi / 2 * ZR**2 * A, xi / 2 * gap**2
 keeping = 1 - deduction + delta * Min(q, F + psi * delta * ZA)  # A year's cost of not defaulting.
 bank_bonds, deposits = (1 - s) * debt / F, l * (1 - s) * debt
+opening_deposits = book * (1 - s(-1)) * opening_debt - opening_equity
 dividends = Y - wages - repricing - delta_K * K
 dividend_tax = tau_D + (0.5 - tau_D) * (Max(b(-1) - 1.2, 0) / 0.4) ** 2 - tau_D * (Min(Max(0.15 - b(-1), 0), 0.2) / 0.2) ** 2  # fmt: skip
 growth, next_growth, next_gap = Pi * exp(g), Pi(+1) * exp(g), Pi(+1) / exp(target) - 1
@@ -139,8 +151,15 @@ def by_bankers(payoff: Expr) -> Expr:
 
 
 # fmt: off
+with m.block("Added shocks"):
+    m.equation("opening debt", opening_debt, debt(-1) * exp(u_debt - sigma_M**2 / 2))
+    m.equation("opening equity", opening_equity,
+               ((book - l(-1)) * (1 - s(-1)) * debt(-1) + cushion) * exp(u_equity - sigma_K**2 / 2) - cushion)
+    m.equation("debt shock", u_debt, eps_debt)
+    m.equation("equity shock", u_equity, eps_equity)
+
 with m.block("Default and prepayment"):
-    m.equation("bonds owed", A, debt(-1) / (F * growth))
+    m.equation("bonds owed", A, opening_debt / (F * growth))
     m.equation("default threshold", omega, keeping * A / houses)
     m.equation("repayment", ZA, 1 - gammainc(shape, scaled))
     m.equation("houses kept", ZH, mu * (ZA + exp(shape * log(scaled) - scaled - loggamma(shape + 1))))
@@ -158,9 +177,9 @@ with m.block("Borrowers"):
     m.equation("borrowers' value", Vb, (1 - beta_B) * (1 - theta) * log(Cb) + beta_B * (Vb.ss + log(E(fear_B)) / (1 - sigma_B)))
 
 with m.block("Banks"):
-    m.equation("bank wealth", W, (pay - l(-1) * F) * (1 - s(-1)) * A)
+    m.equation("bank wealth", W, pay * (1 - s(-1)) * A - opening_deposits / growth)
     m.equation("chance of bankruptcy", P, (1 - erf((1 - theta) * W / (Ci * sigma_rho * sqrt(2)))) / 2, paper="13")
-    m.equation("bankruptcy", D, (1 - blended) * branch + blended * P)
+    m.equation("bankruptcy", D, (1 - blended) * Piecewise((1, W < 0), (branch, True)) + blended * P)
     m.equation("bailout", bailout, -D * W)
     m.equation("bankers' budget", qs * deposits, Ci + (1 - mu) * qH * H_I + q * bank_bonds - W - bailout
                - (1 - tau) * gamma_I * wages - pop_I * T)
@@ -192,10 +211,13 @@ with m.block("Policy"):
 savers_income = (
     (1 - tau) * gamma_S * wages + (1 - pop_B - pop_I) * T + (1 - dividend_tax) * dividends
 )
-maturing = (b(-1) + l(-1) * (1 - s(-1)) * debt(-1)) / growth
+old_deposits = l(-1) * (1 - s(-1)) * debt(-1)
+maturing = (b(-1) + old_deposits) / growth
+transfer = (opening_deposits - old_deposits) / growth
 upkeep = (1 - mu) * qH * (1 - H_B - H_I)
-m.identity("savers' budget", Cs + upkeep + qs * (b + deposits), savers_income + maturing)
+m.identity("savers' budget", Cs + upkeep + qs * (b + deposits), savers_income + maturing + transfer)
 
+m.report("shock_transfer", transfer, "what the added shocks pay savers", "level")
 m.report("C", Cb + Ci + Cs, "consumption")
 m.report("GDP", Y - zeta * foreclosed - repricing, "GDP")
 m.report("default", 1 - ZA, "default rate", "share")
@@ -220,6 +242,7 @@ m.target("output at rest", Y, 1)
 # Guesses, for Newton's method to finish. Banks' leverage is indeterminate without risk.
 m.at_rest({L_bar: 1.14, Y: 1, N: 0.8, L: 0.545, wages: 2 / 3, Cb: 0.21, Ci: 0.02, Cs: 0.338})
 m.at_rest({Pi: exp(target), qs: beta_S * exp(-g - target), q: 10.3, qH: 2.8, debt: 0.675, l: 1.12})
+m.at_rest({opening_debt: debt, opening_equity: (book - l) * debt})
 m.at_rest({b: 1.5, A: debt / (F * growth), omega: 0.7, ZA: 0.999, ZH: 0.974, ZR: 0.164, cost: 10.7})
 m.at_rest({pay: 10.8, new: 0.17, W: 0.05, spread: 0.02, lam_B: 0.068, Vb: -1.25, Vs: -1.3})
 

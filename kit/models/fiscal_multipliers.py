@@ -50,7 +50,8 @@ q = m.parameter("q", 0.01, "chance that a tool comes on in a crisis", CHANCE, "A
 theta_k = m.parameter("theta_k", 0.942, "persistence of the state's bank equity", "[0, 1)", "Section 5.1.2")
 theta_d = m.parameter("theta_d", 0.913, "persistence of guarantees", "[0, 1)", "Section 5.1.2")
 untargeted = m.parameter("transfers_to", "borrowers", "who gets transfers", source="Appendix E.1", choices=("borrowers", "everyone"), tex="e")
-output = m.parameter("output", 0.23, "output in the steady state", POSITIVE, "our choice")
+output = m.parameter("output", 1 / 3, "output in the steady state", POSITIVE, "inferred from Figure A.4")
+failure_cost = m.parameter("failure_cost", "transfer", "what a failed bank's loss is", source="our choice", choices=("transfer", "resources"), tex="c^d")
 scaled = m.parameter("new_equity", "fixed", "how new bank equity is set", source="Appendix A.1", choices=("fixed", "share of assets"), tex="n")
 # fmt: on
 
@@ -96,6 +97,8 @@ bank_discount = blocks.savers_discount(m) * (1 - (1 - theta_k) * sk) * (1 - thet
 # Each saver gets what each borrower gets, if transfers go to everyone.
 to_savers = untargeted * Tb * (1 - chi) / chi
 guarantee_cost = sd(-1) * old_deposits * (1 - Zd)
+# Depositors always bear it. As printed it also uses up goods; as a transfer, savers receive it.
+liquidation = lambda_d * Zb * old_loans * (1 - Psid)
 
 blocks.mortgages(m, sigma_b + crisis * (sigma_crisis - sigma_b), loss, ["12", "29", "30", "17"])
 blocks.borrowers(m, (1 - tau) * w * N + Tb / chi - T, ["15", "11", "14", "13"])
@@ -134,12 +137,12 @@ with m.block("Markets"):
     m.equation("consumption", C, chi * Cb + (1 - chi) * Cs)
     m.equation("spending", GDP, C + G, paper="24")
     m.equation("goods market", blocks.net_output(m),
-               GDP + blocks.foreclosure_cost(m, loss) + lambda_d * Zb * old_loans * (1 - Psid), paper="20")
+               GDP + blocks.foreclosure_cost(m, loss) + failure_cost * liquidation, paper="20")
 # fmt: on
 
 earned = (1 - tau) * (blocks.net_output(m) - chi * w * N) + to_savers - (1 - chi) * T
 payouts = (1 - theta) * (e - dividends_to_state) - new_equity
-repaid = Zd * old_deposits + guarantee_cost + Bg(-1) / Pi
+repaid = Zd * old_deposits + guarantee_cost + (1 - failure_cost) * liquidation + Bg(-1) / Pi
 m.identity("savers' budget", (1 - chi) * Cs + Qd * lev * B + Q * Bg, earned + payouts + repaid)
 
 blocks.reports(m)

@@ -6,7 +6,8 @@ from types import ModuleType
 from typing import Any
 
 from kit.errors import UnknownNameError
-from kit.papers.scoreboard import Claim, Scoreboard
+from kit.papers.claim import Claim
+from kit.papers.scoreboard import Scoreboard
 
 NAMES = (
     "fiscal-stress",

@@ -24,6 +24,14 @@ from kit.errors import TooLargeError
 OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp"}, "_nrt": False}
 helper = numba.njit(forceinline=True, **OPTIONS)
 _compiling = threading.RLock()
+# Numba notices a change in a kernel's own file, but not in those that it takes helpers from.
+SHARED_HELPERS = (
+    "solvers/machine.py",
+    "solvers/nonlinear/interpolation.py",
+    "solvers/nonlinear/newton.py",
+    "solvers/nonlinear/special.py",
+    "solvers/nonlinear/mesh/spline.py",
+)
 
 
 @helper
@@ -36,18 +44,17 @@ pointer = (lambda array: array.reshape(-1)) if numba.config.DISABLE_JIT else _ad
 
 
 def _place(*identity: str) -> Path:
-    """Machine code is kept under a hash of the kit's source, so it is never stale.
+    """Machine code is kept under a hash of the helpers' source, so it is never stale.
 
     The name is short, since Numba adds 110 characters to it and Windows allows 260 in all.
     """
-    code = stored.source_digest("solvers/nonlinear", "solvers/machine.py")
+    code = stored.source_digest(*SHARED_HELPERS)
     return stored.folder("kernels", stored.digest(code, numba.__version__, identity)[:16])
 
 
 def _compile(function: Callable[..., Any], place: Path, decorator: Callable[..., Any]) -> Any:
     if numba.config.DISABLE_JIT:
         return np.errstate(all="ignore")(function)
-    # Numba itself notices a change in the function's own file.
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(place)
     try:
         return decorator(cache=True)(function)

@@ -3,27 +3,30 @@
 from collections.abc import Mapping
 from typing import Any
 
-from kit.language.steady_state import steady_state
+from kit.language.parameters import read_values
 from kit.papers.asset_purchases import long_run, model, solve
+from kit.papers.asset_purchases.claims import claims
+from kit.papers.asset_purchases.economies import FIRST_GUESS
+from kit.papers.asset_purchases.moments import CRASH
 
 
 def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
-    steady_state(model, **changes)  # Names every key that is not a parameter.
+    read_values([*model.parameters.values(), FIRST_GUESS], changes)  # Names any other key.
     solution = solve(size=size, **changes)
     path = long_run(solution)
     return {
         "house_price": path["qH"].mean(),
         "default_rate": 100 * path["default"].mean(),
+        "gdp_volatility": 100 * path["GDP"].std(),
         "mortgage_debt": path["debt"].mean(),
-        "crash_frequency": 100 * (path["default"] > 0.5).mean(),
+        "crash_frequency": 100 * (path["default"] > CRASH).mean(),
         "central_bank_share": 100 * path["s"].mean(),
         "walras_gap": path["walras_gap"].abs().max(),
-        "mean_log10_error": solution.errors(5000, seed=0).to_numpy().mean(),
+        "mean_log10_error": solution.errors(100, seed=0).to_numpy().mean(),
         "off_grid": path.attrs["off_grid"],
         **solution.convergence,
     }
 
 
 def prepare() -> None:
-    for economy in ("benchmark", "purchases", "placebo"):
-        solve(economy)
+    list(claims("class"))  # The lessons use nothing that the scoreboard does not.

@@ -1,133 +1,165 @@
-"""The economies with and without purchases, the placebo, and the fixed route to each."""
+"""The economies with and without purchases, the placebo, and the mesh on which they are solved."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from sympy import exp
 
-from kit.errors import NoRestWarning, choose, silenced
-from kit.language.steady_state import steady_state
-from kit.models.asset_purchases import model
-from kit.solvers.nonlinear.economy import Economy
-from kit.solvers.nonlinear.method import Axis, Method, Rouwenhorst
+from kit.errors import ApproximationWarning, NoRestWarning, choose, silenced
+from kit.language.model import Model
+from kit.language.parameters import Parameter
+from kit.language.steady_state import SteadyState, steady_state
+from kit.models import asset_purchases
+from kit.solvers.nonlinear.interpolation import subdivided
+from kit.solvers.nonlinear.method import Axis, Mesh, Method, Rouwenhorst
 from kit.solvers.nonlinear.solution import GlobalSolution
-from kit.solvers.nonlinear.solve import solve_global
+from kit.solvers.nonlinear.solve import solve_global, temporary_equilibrium
 
-# Dense where the cliff and the banks' insolvency lie. Paper size halves every step.
-DEBT = np.r_[0.22, 0.27, 0.32, 0.36, 0.39, np.linspace(0.41, 0.51, 11), 0.53, 0.56, 0.62]
-# Without the lowest two points, rich bankers would never raise their spending.
-LEVERAGE = np.r_[0.3, 0.65, 0.84, 0.92, 1.0, 1.05, np.linspace(1.08, 1.18, 6), 1.21]
-HOLDINGS = np.array([0, 0.08, 0.3, 0.7])
-HALVINGS = {"class": 0, "paper": 1}
+# Dense where defaults take off, and where banks are short of equity.
+THRESHOLD = np.r_[0.1, 0.2, 0.28, 0.35, 0.41, 0.46, 0.5, 0.53, np.linspace(0.56, 0.82, 14)]
+THRESHOLD = np.r_[THRESHOLD, 0.85, 0.89, 0.94, 1, 1.07, 1.14, 1.22, 1.3, 1.4, 1.55, 1.8, 2.4]
+WEALTH = np.r_[3.6, 6, 9, 12, 15, 18, 22, 26, 31, 37, 45, 55, 70, 90, 120, 160] / 1000
+HOLDINGS = np.array([0, 0.06, 0.15, 0.3, 0.5, 0.8])
+STEPS = {"class": 1, "paper": 2}  # Between two of those points.
 RULE = ("x_bar", "gamma_x", "X_max")
-
-# Multiples of the deterministic steady state, near each kind of root.
-SOLVENT = {"Pi": 1, "q": 1, "qH": 0.85, "L": 1, "Cb": 1.05, "Ci": 0.8, "omega": 0.85}
-BAILED_OUT = SOLVENT | {"qH": 0.7, "Cb": 0.8, "Ci": 0.5, "omega": 1}
-CRASH = SOLVENT | {"q": 0.97, "qH": 0.39, "Cb": 0.33, "Ci": 0.45, "omega": 1.7}
+FIRST_GUESS = Parameter("first_guess", 2.3, "the house price at first expected", "[0.5, 10]")
 
 
 def method(
-    size: str = "class", *, holdings: bool = True, optimism: float = 1.0, **parameters: Any
+    size: str = "class",
+    *,
+    holdings: bool = True,
+    optimism: float = 1.0,
+    first_guess: float = FIRST_GUESS.value,
+    model: Model = asset_purchases.model,
+    **parameters: Any,
 ) -> Method:
-    """`optimism` multiplies the first guess of house prices. Without `holdings`, s stays at zero."""
-    steady, usual = steady_state(model, **parameters), steady_state(model)
-    more_debt, dearer = (steady[name] / usual[name] for name in ("debt", "qH"))
-
-    def axis(points: np.ndarray) -> Axis:
-        places = np.linspace(
-            0, len(points) - 1, (len(points) - 1) * 2 ** choose("size", size, HALVINGS) + 1
-        )
-        return Axis(np.interp(places, np.arange(len(points)), points), below=0, above=0)
-
-    debt, leverage, share = (model[name](-1) for name in ("debt", "l", "s"))
-    excess = debt / more_debt - 0.45
-    bank_wealth = debt / more_debt * (1 - share) * (1.198 - leverage) / 1.035
+    """`optimism` multiplies `first_guess`. Without `holdings`, the Fed's share stays at zero."""
+    steady, steps = steady_state(model, **parameters), choose("size", size, STEPS)
+    more_debt = steady["debt"] / steady_state(asset_purchases.model)["debt"]
+    smaller, larger = min(more_debt, 1), max(more_debt, 1)
+    debt = np.linspace(0.18 * smaller, 0.85 * larger, 9)
+    equity = np.linspace(0.23 * larger, steady["equity_cushion"] * np.expm1(-2.2 * steady["sigma_equity"]), 9)  # fmt: skip
+    excess = model["opening_debt"] / more_debt - 0.45
     return Method(
-        unknowns="Pi q qH L Cb Ci omega",
+        unknowns="Pi q qH L Cb Ci",
         grid={
             "z": Rouwenhorst(5),
-            "debt": axis(DEBT * more_debt),
-            "l": axis(LEVERAGE),
-            "s": axis(HOLDINGS) if holdings else [0],
+            "debt": debt,
+            "l": steady["book_value"] - equity / debt[-1],
+            "s": Axis(subdivided(HOLDINGS, steps), below=0, above=0) if holdings else [0],
             "b": [1.4],  # Savers both hold and repay public debt, so nothing depends on it.
         },
+        mesh=_mesh(steady, steps, larger),
         guess={
             "Cb": 0.225 * exp(-0.8 * excess),
-            "qH": 2.3 * dearer * optimism * exp(-0.4 * excess),
-            "Ci": 0.022 * exp(4 * (bank_wealth - 0.037)),
+            "qH": FIRST_GUESS.read(first_guess) * optimism * exp(-0.4 * excess),
+            "Ci": 0.022 * ((model["opening_equity"] + model["equity_cushion"]) / 0.067) ** 0.4,
             "Cs": 0.342,
-            "omega": 2.83 * debt / model["qH"],
         },
-        starts={"solvent": SOLVENT, "bailed out": BAILED_OUT, "crash": CRASH},
-        restarts=[CRASH],
-        search_for=200,
-        damping=0.25,
-        acceleration=0,
-        hurry={"Vs": 25},
-        tolerance=3e-4,
-        average_change=True,
-        may_flip=0.01,
-        most_iterations=3000,
-        blur=1e-6,
+        acceleration=4,
+        hurry={"Vs": 40},
+        tolerance=2e-5,
+        most_iterations=1000,
     )
 
 
-def solve(economy: str = "benchmark", size: str = "class", **parameters: Any) -> GlobalSolution:
-    """One of "benchmark", "purchases", "purchases once" and "placebo".
+def _mesh(steady: SteadyState, steps: int, larger: float) -> Mesh:
+    # The chance of bankruptcy rises within a few of these of zero. Below, wealth no longer matters.
+    edge = 0.03 * steady["sigma_rho"] if steady["bankruptcy"] else 1e-9
+    wealth = np.unique(np.r_[-0.6 * larger, -3 * edge, -edge, edge, WEALTH, 0.22 * larger, 0.32 * larger].round(12))  # fmt: skip
+    return Mesh(
+        axes={"W": subdivided(wealth[::-1], steps), "omega": subdivided(THRESHOLD, steps)},
+        shocks={"debt": "u_debt", "l": "u_equity"},
+        cells={
+            "debt": steps * max(2, steady["sigma_debt"] / 0.01),
+            "l": steps * max(1, steady["sigma_equity"] / 0.1),
+        },
+        # Limited liability rewards a gamble, so a few nodes have a second root with more debt.
+        prefer="qH",
+        nudges=[{"Cb": 0.92, "qH": 1.02}, {"Ci": 0.78}],
+    )
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """All that an economy depends on. `version` tells when a model has been declared further."""
+
+    model: Model
+    size: str
+    first_guess: float
+    changes: tuple[tuple[str, float], ...]
+    version: Any = field(repr=False)
+
+    def method(self, **options: Any) -> Method:
+        plain = dict(self.without_rule().changes)
+        return method(self.size, first_guess=self.first_guess, model=self.model, **options, **plain)
+
+    def solve(self, how: Method, start: GlobalSolution | None = None, **more: Any) -> GlobalSolution:
+        return solve_global(self.model, how, start=start, **dict(self.changes), **more)
+
+    def without_rule(self) -> "_Setting":
+        return replace(self, changes=tuple(each for each in self.changes if each[0] not in RULE))
+
+
+def solve(
+    economy: str = "benchmark",
+    size: str = "class",
+    *,
+    first_guess: float = FIRST_GUESS.value,
+    model: Model = asset_purchases.model,
+    **parameters: Any,
+) -> GlobalSolution:
+    """One of "benchmark", "purchases", "purchases once" and "placebo", in `model` or a changed copy.
 
     "purchases once" buys by the rule today, with the benchmark's expectations: use it for one
-    year. The placebo is the benchmark again, from a first guess of house prices 5% higher.
+    year. The placebo is the benchmark again, from another first guess and with its cells shifted.
     """
     changes = steady_state(model, **parameters).changes
     if changes.pop("lsap", 0) and economy == "benchmark":
         economy = "purchases"
+    if changes.pop("calm_below", 0):
+        ApproximationWarning("calm_below has no effect on the mesh, which needs no regimes.").issue()
+    setting = _Setting(model, size, FIRST_GUESS.read(first_guess), tuple(changes.items()), model._version)
     routes = {
         "benchmark": _benchmark,
         "purchases": _purchases,
         "purchases once": _once,
         "placebo": _placebo,
     }
-    if economy in ("benchmark", "placebo"):
-        changes = _without_rule(changes)
-    solution = choose("economy", economy, routes)(size, **changes)
-    with silenced(NoRestWarning):  # The steady state is unstable, so `rest` is often an average.
+    route = choose("economy", economy, routes)
+    solution = route(setting.without_rule() if economy in ("benchmark", "placebo") else setting)
+    with silenced(NoRestWarning):  # The steady state is unstable, so `rest` may be an average.
         solution.rest  # noqa: B018
     return solution
 
 
-def _without_rule(parameters: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in parameters.items() if name not in RULE}
-
-
-def _continued(start: GlobalSolution, how: Method, **parameters: Any) -> GlobalSolution:
-    return solve_global(model, replace(how, search_for=100), start=start, **parameters)
+@lru_cache(maxsize=4)
+def _without_holdings(setting: _Setting) -> GlobalSolution:
+    return setting.solve(setting.method(holdings=False))
 
 
 @lru_cache(maxsize=4)
-def _benchmark(size: str, **parameters: Any) -> GlobalSolution:
-    cold = solve_global(model, method(size, holdings=False, **parameters), **parameters)
-    return _continued(cold, method(size, **parameters), **parameters)
+def _benchmark(setting: _Setting) -> GlobalSolution:
+    """The Fed buys nothing, but may have holdings left to run off."""
+    return setting.solve(setting.method(), _without_holdings(setting))
 
 
 @lru_cache(maxsize=4)
-def _placebo(size: str, **parameters: Any) -> GlobalSolution:
-    return solve_global(
-        model, method(size, holdings=False, optimism=1.05, **parameters), **parameters
-    )
+def _purchases(setting: _Setting) -> GlobalSolution:
+    return setting.solve(setting.method(), _without_holdings(setting.without_rule()), lsap="on")
 
 
 @lru_cache(maxsize=4)
-def _purchases(size: str, **parameters: Any) -> GlobalSolution:
-    plain = _without_rule(parameters)
-    return _continued(_benchmark(size, **plain), method(size, **plain), lsap="on", **parameters)
+def _placebo(setting: _Setting) -> GlobalSolution:
+    how = setting.method(holdings=False, optimism=1.05)
+    assert how.mesh
+    return setting.solve(replace(how, mesh=replace(how.mesh, offset=0.5)))
 
 
 @lru_cache(maxsize=4)
-def _once(size: str, **parameters: Any) -> GlobalSolution:
-    benchmark = _benchmark(size, **_without_rule(parameters))
-    how = benchmark._economy.method
-    buying = Economy(steady_state(model, lsap="on", **parameters), how, how.grid)
-    return GlobalSolution(buying, benchmark._state, f"{benchmark._key} once {parameters}")
+def _once(setting: _Setting) -> GlobalSolution:
+    benchmark = _benchmark(setting.without_rule())
+    return temporary_equilibrium(benchmark, lsap="on", **dict(setting.changes))

@@ -1,6 +1,7 @@
 """Long-run moments, in the conventions of the paper's Tables 2 to 4."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,8 @@ from kit.errors import ConvergenceError, OffGridWarning, silenced
 from kit.papers.asset_purchases.economies import solve
 from kit.solvers.nonlinear.solution import GlobalSolution
 
-YEARS, BINDING, MOST_OFF_GRID = 20_000, 1e-6, 0.2
+YEARS, BINDING, MOST_OFF_GRID = 100_000, 1e-6, 0.02
+CRASH = 0.5  # A year in which more than this share of borrowers default.
 LEVELS = {
     "output": "Y", "GDP": "GDP", "hours": "N", "consumption": "C", "borrowers' consumption": "Cb",
     "bankers' consumption": "Ci", "savers' consumption": "Cs", "house prices": "qH",
@@ -24,14 +26,15 @@ RATES = {
 QUANTITIES = [*LEVELS, "productivity", "savers' bonds", "bailout size"]
 
 
-@lru_cache(maxsize=6)
+@lru_cache(maxsize=8)
 def _long_run(solution: GlobalSolution) -> pd.DataFrame:
     with silenced(OffGridWarning):
         path = solution.simulate(YEARS, seed=0, levels=True).rename_axis("year")
-    if (share := path.attrs["off_grid"]) > MOST_OFF_GRID:
-        where = path.loc[path["off_grid"] == 1, ["debt", "l", "s"]].median()
+    astray = (path["off_grid"] + path["unsolved"]) > 0
+    if (share := astray.mean()) > MOST_OFF_GRID:
+        where = path.loc[astray, ["opening_debt", "opening_equity", "s"]].median()
         raise ConvergenceError(
-            f"The economy runs off its grid in {share:.0%} of years, to about "
+            f"The economy leaves its mesh in {share:.0%} of years, to about "
             f"{', '.join(f'{name} = {x:.3g}' for name, x in where.items())}, so its moments "
             "would mean nothing. Try parameters nearer the defaults."
         )
@@ -39,12 +42,12 @@ def _long_run(solution: GlobalSolution) -> pd.DataFrame:
 
 
 def long_run(solution: GlobalSolution) -> pd.DataFrame:
-    """20,000 years in levels, with the same shocks in every economy. See `attrs["off_grid"]`."""
+    """100,000 years in levels, with the same shocks in every economy. See `attrs["off_grid"]`."""
     return _long_run(solution).copy()
 
 
-def series(solution: GlobalSolution) -> tuple[pd.DataFrame, pd.Series]:
-    """The tables' rows (quantities in levels, the rest in %), and the kind of each year."""
+def series(solution: GlobalSolution) -> pd.DataFrame:
+    """The tables' rows (quantities in levels, the rest in %), and the `kind of year`."""
     path, growth = _long_run(solution), solution.parameters["g"]
     table = pd.DataFrame({name: path[variable] for name, variable in LEVELS.items()})
     table["productivity"], table["savers' bonds"] = np.exp(path["z"]), path["b"] + path["deposits"]
@@ -58,38 +61,49 @@ def series(solution: GlobalSolution) -> tuple[pd.DataFrame, pd.Series]:
     }
     falls = path["z"].diff() + growth < 0
     kinds = np.where(falls, np.where(path["risky"] == 1, "crises", "recessions"), "expansions")
-    return table.join(100 * pd.DataFrame(rates).astype(float)), pd.Series(kinds, path.index)
+    table["kind of year"] = pd.Categorical(kinds, ["expansions", "recessions", "crises"])
+    return table.join(100 * pd.DataFrame(rates).astype(float))
 
 
-def business_cycle(solution: GlobalSolution) -> pd.DataFrame:
+def business_cycle(table: pd.DataFrame) -> pd.DataFrame:
     """Table 2. Quantities are in 100 times logs."""
-    table, _ = series(solution)
     table = table[["output", "GDP", "consumption", "hours", "policy rate", "inflation"]].copy()
     table.iloc[:, :4] = 100 * np.log(table.iloc[:, :4])
     statistics = {"mean": table.mean(), "standard deviation": table.std()}
     return pd.DataFrame(statistics | {"correlation with GDP": table.corrwith(table["GDP"])})
 
 
+def by_kind_of_year(table: pd.DataFrame) -> pd.DataFrame:
+    overall = table.mean(numeric_only=True).rename("mean")
+    means = table.groupby("kind of year", observed=False).mean().T
+    means.columns = list(means.columns)
+    means.loc[QUANTITIES] = 100 * (means.loc[QUANTITIES].div(overall[QUANTITIES], axis=0) - 1)
+    return pd.concat([overall, means], axis=1)
+
+
 def conditional_moments(solution: GlobalSolution) -> pd.DataFrame:
     """Table 3. By kind of year, quantities are in % from their overall mean."""
-    table, kinds = series(solution)
-    means = table.groupby(kinds).mean().T[["expansions", "recessions", "crises"]]
-    means.loc[QUANTITIES] = 100 * (means.loc[QUANTITIES].div(table.mean()[QUANTITIES], axis=0) - 1)
-    return pd.concat([table.mean().rename("mean"), means], axis=1)
+    return by_kind_of_year(series(solution))
 
 
-def summary(solution: GlobalSolution) -> pd.DataFrame:
+def summary(table: pd.DataFrame) -> pd.DataFrame:
     """The benchmark's columns of Table 4."""
-    table, kinds = series(solution)
-    crisis = table[kinds == "crises"].mean()
-    return pd.DataFrame(
-        {"mean": table.mean(), "standard deviation": table.std(), "crisis mean": crisis}
-    )
+    in_crisis, table = table["kind of year"] == "crises", table.drop(columns="kind of year")
+    statistics = {"mean": table.mean(), "standard deviation": table.std()}
+    return pd.DataFrame(statistics | {"crisis mean": table[in_crisis].mean()})
 
 
-def long_run_effects(economy: str = "purchases", size: str = "class") -> pd.DataFrame:
-    """Table 4's changes from the benchmark: in % for quantities, and in points for the rest."""
-    before, after = summary(solve(size=size)), summary(solve(economy, size))
-    effects = after - before
-    effects.loc[QUANTITIES] *= 100 / before.loc[QUANTITIES]
+def changes(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    base = summary(before)
+    effects = summary(after) - base
+    effects.loc[QUANTITIES] *= 100 / base.loc[QUANTITIES]
     return effects
+
+
+def long_run_effects(economy: str = "purchases", size: str = "class", **given: Any) -> pd.DataFrame:
+    """Table 4's changes from the benchmark: in % for quantities, and in points for the rest.
+
+    Further keywords go to `solve`: parameters, or a changed `model`.
+    """
+    given |= {"lsap": "off"}
+    return changes(*(series(solve(each, size, **given)) for each in ("benchmark", economy)))

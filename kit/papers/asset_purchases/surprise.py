@@ -1,92 +1,156 @@
-"""Purchases introduced by surprise in a crisis: the paper's Section 6."""
+"""Purchases introduced by surprise in a crisis: the paper's Section 6.
+
+Every function passes its further keywords to `solve`: parameters, or a changed `model`.
+"""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from kit.errors import choose
-from kit.language.parameters import generator
+from kit.language.codegen import Array, evaluate
+from kit.language.parameters import generator, read_count
 from kit.papers.asset_purchases.economies import solve
-from kit.papers.asset_purchases.moments import _long_run
+from kit.papers.asset_purchases.moments import BINDING, _long_run
+from kit.solvers.nonlinear import histories
+from kit.solvers.nonlinear.solution import GlobalSolution
 from kit.solvers.tables import labelled
 
-# Nodes of the productivity chain from year -1, but for the crisis: a good year, then the trend.
-PRODUCTIVITY = [3, 2, 2, 2, 2, 2, 2, 2, 2, 2]
-
-INHERITED = 200
+INHERITED, YEARS = 2000, 9
+GOOD_YEAR, TREND = 3, 2  # Nodes of the productivity chain, before and after the crisis.
+NONE, PROMISE, ONCE = "no purchases", "purchases, and a promise of more", "purchases once"
+NORMALISATION = "purchases, then normalisation"
 # The economy that rules in the year of the crisis, and the one that rules afterwards.
 POLICIES = {
-    "no purchases": ("benchmark", "benchmark"),
-    "purchases, and a promise of more": ("purchases", "purchases"),
-    "purchases once": ("purchases once", "benchmark"),
+    NONE: ("benchmark", "benchmark"),
+    PROMISE: ("purchases", "purchases"),
+    ONCE: ("purchases once", "benchmark"),
     "placebo": ("placebo", "placebo"),
+    NORMALISATION: ("purchases", "benchmark"),
 }
+IN_THE_CRISIS = {
+    "qH": "house prices, %", "Cb": "borrowers' consumption, %", "Cs": "savers' consumption, %",
+    "C": "consumption, %", "deposits": "deposits, %", "default": "default rate, points",
+}  # fmt: skip
+IN_THE_RECOVERY = {
+    "omega": "market LTV, points", "debt_to_income": "debt to income, points",
+    "Cb": "borrowers' consumption, %", "C": "consumption, %", "Y": "output, %",
+    "s": "the Fed's share, points",
+}  # fmt: skip
 
 
-@lru_cache(maxsize=32)
-def _paths(policy: str, size: str, node: int, risky_years: int) -> pd.DataFrame:
-    benchmark = solve(size=size)
+@lru_cache(maxsize=8)
+def _paths(
+    benchmark: GlobalSolution, first: GlobalSolution, later: GlobalSolution, node: int, years: int
+) -> Array:
     path, nodes = _long_run(benchmark), benchmark.grid["z"]
-    before = path[np.isclose(path["z"], nodes[PRODUCTIVITY[0]])]
-    before = before.iloc[np.linspace(0, len(before) - 1, INHERITED).astype(int)].to_numpy()
-    history = np.empty((INHERITED, len(PRODUCTIVITY) - 1, 3))
-    history[:, :, 0], history[:, :, 1] = (
-        nodes[PRODUCTIVITY[1:]],
-        np.arange(len(PRODUCTIVITY) - 1) < risky_years,
-    )
-    history[:, : max(risky_years, 1), 0] = nodes[node]
-    history[:, :, 2] = generator(0).random(history.shape[:2])
-    first, later = (solve(economy, size) for economy in choose("policy", policy, POLICIES))
-    crisis = first._advance(benchmark._closing(before)[0], history[:, :1])
-    recovery = later._advance(benchmark._closing(crisis[:, 0])[0], history[:, 1:])
-    means = np.concatenate([before[:, None], crisis, recovery], axis=1).mean(axis=0)
-    years = pd.RangeIndex(-1, len(means) - 1, name="years from the crisis")
-    return labelled(
-        benchmark._table(means, levels=True).set_axis(years), benchmark.model, levels=True
-    )
+    good = np.flatnonzero(np.isclose(path["z"], nodes[GOOD_YEAR]))
+    before = path.to_numpy()[good[np.linspace(0, len(good) - 1, INHERITED).astype(int)]]
+    (states, last), dates = benchmark._closing(before), np.arange(YEARS)
+    given = {"z": nodes[np.where(dates < max(years, 1), node, TREND)], "risky": 1.0 * (dates < years)}
+    history = histories.drawn(benchmark._economy.drivers, last, YEARS, generator(0), given)
+    crisis = first._advance(states, history[:, :1])
+    afterwards = later._advance(benchmark._closing(crisis[:, 0])[0], history[:, 1:])
+    return np.concatenate([before[:, None], crisis, afterwards], axis=1)
+
+
+class Crisis:
+    """The same inherited states and added shocks, under any policy. `among` keeps some of them."""
+
+    def __init__(self, size: str, node: int = 1, risky_years: int = 2, **changes: Any) -> None:
+        self.size, self.changes = size, changes | {"lsap": "off"}
+        self.shock = read_count("node", node, 4, 0), read_count("risky_years", risky_years, 100, 0)
+        self.benchmark = solve(size=size, **self.changes)
+
+    def paths(self, policy: str) -> Array:
+        """By inherited state, year from -1, and variable."""
+        economies = (solve(e, self.size, **self.changes) for e in choose("policy", policy, POLICIES))
+        return _paths(self.benchmark, *economies, *self.shock)
+
+    def mean(self, policy: str, among: slice = slice(None)) -> pd.DataFrame:
+        table = self.benchmark._table(self.paths(policy)[among].mean(axis=0), levels=True)
+        years = pd.RangeIndex(-1, YEARS, name="years from the crisis")
+        return labelled(table.set_axis(years), self.benchmark.model, levels=True)
+
+    def effects(self, policy: str, labels: dict[str, str], among: slice = slice(None)) -> pd.DataFrame:
+        """Against no purchases, by year: in % or in points, as each label ends."""
+        helped, alone = (self.mean(each, among)[list(labels)] for each in (policy, NONE))
+        relative = [label.endswith("%") for label in labels.values()]
+        table = 100 * (helped - alone) / np.where(relative, alone, 1)
+        return pd.DataFrame(table.to_numpy(), table.index, list(labels.values()))
+
+    def net_lending(self, among: slice = slice(None)) -> float:
+        """What the rule would add to credit at the prices that hold without it.
+
+        Unconstrained banks would only be crowded out, and borrowers stop at their own limit.
+        """
+        solution, model = self.benchmark, self.benchmark.model
+        before, year = (self.paths(NONE)[among, k].T for k in (0, 1))
+        values: dict[Any, Any] = {model[name]: x for name, x in solution.parameters.items()}
+        for k, name in enumerate(model.variables):
+            values |= {model[name]: year[k], model[name](-1): before[k]}
+            values[model[name].ss] = solution.steady_state[name]
+        share = evaluate(model.equations["purchase rule"].sides[1], values | {model["lsap"]: 1})
+        qH, q, new, lam_I, H_B, kappa, delta = map(values.get, model.symbols("qH q new lam_I H_B kappa delta"))  # fmt: skip
+        room = evaluate(model.equations["loan-to-value limit"].sides[1], values) * qH * H_B
+        lent = np.minimum(share * new, room * q * (1 - delta) / kappa).clip(0)
+        return float(np.mean(lent * (lam_I > BINDING)))
+
+    def channels(self, among: slice = slice(None)) -> pd.DataFrame:
+        once, total = (self.effects(p, IN_THE_CRISIS, among).loc[0] for p in (ONCE, PROMISE))
+        direct, alone = 0 * total, self.mean(NONE, among).loc[0]
+        for name in ("Cb", "C"):
+            direct[IN_THE_CRISIS[name]] = 100 * self.net_lending(among) / alone[name]
+        parts = {"consumption": direct, "collateral": once - direct, "expectations": total - once}
+        table = pd.DataFrame(parts | {"total": total}).rename_axis(columns="channel")
+        return table.loc[[IN_THE_CRISIS[name] for name in ("qH", "Cb", "C", "default")]] + 0.0
 
 
 def crisis_paths(
-    policy: str = "no purchases",
+    policy: str = NONE,
     size: str = "class",
     *,
     node: int = 1,
     risky_years: int = 2,
     levels: bool = False,
+    **changes: Any,
 ) -> pd.DataFrame:
-    """The mean path over 200 states that the benchmark hands on from a good year.
+    """The mean path over 2,000 states that the benchmark hands on from a good year.
 
     Productivity falls to `node` of its five, and house values are dispersed for `risky_years`.
     Quantities are in % from the year before, unless `levels` is set.
     """
-    path = _paths(policy, size, node, risky_years)
-    if levels:
-        return path.copy()
-    benchmark = solve(size=size)
-    shown = benchmark.in_units(path)
-    for name in (
-        name for name, record in benchmark.model.variables.items() if record.unit == "percent"
-    ):
-        shown[name] = 100 * (path[name] / path[name].iloc[0] - 1)
-        shown.attrs["units"][name] = "% from year -1"
+    crisis = Crisis(size, node, risky_years, **changes)
+    path = crisis.mean(policy)
+    return path if levels else from_year_before(crisis.benchmark, path)
+
+
+def from_year_before(solution: GlobalSolution, path: pd.DataFrame) -> pd.DataFrame:
+    shown = solution.in_units(path)
+    for name, record in solution.model.variables.items():
+        if record.unit == "percent":
+            shown[name] = 100 * (path[name] / path[name].iloc[0] - 1)
+            shown.attrs["units"][name] = "% from year -1"
     return shown
 
 
-def crisis_effects(size: str = "class") -> pd.DataFrame:
+def crisis_effects(size: str = "class", **changes: Any) -> pd.DataFrame:
     """Each policy against none, in the year of the crisis."""
-    base, effects = crisis_paths(size=size, levels=True).loc[0], {}
-    for policy in list(POLICIES)[1:]:
-        year = crisis_paths(policy, size, levels=True).loc[0]
-        names = {
-            "qH": "house prices",
-            "Cb": "borrowers' consumption",
-            "Cs": "savers' consumption",
-            "C": "consumption",
-            "deposits": "deposits",
-        }
-        effects[policy] = {
-            f"{label}, %": 100 * (year[name] / base[name] - 1) for name, label in names.items()
-        }
-        effects[policy]["default rate, points"] = 100 * (year["default"] - base["default"])
-    return pd.DataFrame(effects)
+    crisis = Crisis(size, **changes)
+    return pd.DataFrame({p: crisis.effects(p, IN_THE_CRISIS).loc[0] for p in (PROMISE, ONCE, "placebo")})
+
+
+def channels(size: str = "class", **changes: Any) -> pd.DataFrame:
+    """The effect in the year of the crisis, split into the paper's three channels.
+
+    Consumption: borrowers spend the extra credit, at unchanged prices. Collateral: what prices
+    add when purchases are made once. Expectations: what the promise of more adds to that.
+    """
+    return Crisis(size, **changes).channels()
+
+
+def recovery(policy: str = NORMALISATION, size: str = "class", **changes: Any) -> pd.DataFrame:
+    """By year, against no purchases. Under normalisation the Fed stops buying after the crisis."""
+    return Crisis(size, **changes).effects(policy, IN_THE_RECOVERY)

@@ -6,7 +6,7 @@ from kit.errors import DegeneracyWarning, OffGridWarning, silenced
 from kit.papers.capital_buffer.economies import CALIBRATIONS, solve
 from kit.papers.capital_buffer.experiments import almost_crises, crises, long_run, policy_table
 from kit.papers.capital_buffer.recession import filter_history, gain
-from kit.papers.scoreboard import Claim, number, statement
+from kit.papers.claim import Claim, number, statement
 
 MORE_LEVERED = (
     "Our banks rest nearer the run region than the paper's. It states neither the prices at "

@@ -17,7 +17,7 @@ from kit.papers.fiscal_multipliers.recession import (
     gain,
     without,
 )
-from kit.papers.scoreboard import Claim, number, statement
+from kit.papers.claim import Claim, number, statement
 
 OPENING_SOURCES = {"Section 3.1", "Figure 1", "Table 3", "Appendix B.2"}
 SCALE = "Steady-state output, which the paper does not state, sets the size of bank equity."

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from kit.errors import NoStableSolutionError, choose
+from kit.errors import NoStableSolutionError, OffGridWarning, choose, silenced
+from kit.language.codegen import Array
 from kit.language.steady_state import SteadyState, steady_state
 from kit.models.fiscal_multipliers import model
+from kit.solvers.nonlinear.interpolation import subdivided
 from kit.solvers.nonlinear.method import Axis, Method, Quadrature
 from kit.solvers.nonlinear.solution import GlobalSolution
 from kit.solvers.nonlinear.solve import solve_global
@@ -23,40 +25,42 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "inflation weight 2": {"phi_pi": 2},
     "GDP weight 0.5": {"phi_y": 0.5},
     "GDP weight 0.06": {"phi_y": 0.06},
+    "losses use goods": {"failure_cost": "resources", "output": 0.23},
 }
-# Points for household debt, public debt and each of the two stocks. Paper size has 466,560 nodes.
-POINTS = {"class": (6, 3, 2), "paper": (9, 4, 3)}
-# Around its resting value. A cliff lies just above, and injections take it far below.
-LEVERAGE = np.array([-0.15, -0.08, -0.04, -0.02, -0.006, 0.008, 0.022, 0.037, 0.055])
+# Points for productivity, public debt and each of the two stocks; steps between two points below.
+POINTS = {"rough": (7, 3, 2, 0.7), "class": (11, 3, 2, 1), "paper": (11, 4, 3, 1)}
+# Around the stochastic steady state. They are dense where a crisis takes the economy, since banks
+# begin to fail there. Injections take leverage far below.
+LEVERAGE = np.r_[-0.13, -0.075, -0.052, -0.042, np.linspace(-0.036, -0.012, 7), -0.006, 0.002, 0.012, 0.028]  # fmt: skip
+LOANS = np.array([0.85, 0.92, 0.95, 0.975, 1, 1.03, 1.11])
 SLUMPS = [(0.97, 0.95), (0.9, 0.85), (0.82, 0.75), (0.7, 0.6)]
 
 
-def _method(steady: SteadyState, leverage: Any, loans: Any, points: int, stocks: int) -> Method:
+def _method(
+    steady: SteadyState, leverage: Any, loans: Any, productivity: int, debts: int, stocks: int
+) -> Method:
     """With one point for the stocks, no tool ever comes on."""
     wander = min(1, np.sqrt(0.01 / steady["phi_T"]))  # Faster taxes keep public debt nearer home.
     grid = {
-        "a": Quadrature(5, 3.5),
+        "a": Quadrature(productivity, 3.5, stretch=2),
         "lev": Axis(leverage, below=0, above=0),
         "B": Axis(loans, below=0.5, above=0.5),
-        "Bg": steady["Bg"] * (1 + wander * np.linspace(-0.15, 0.25, points)),
+        "Bg": steady["Bg"] * (1 + wander * subdivided([-0.15, 0, 0.25], (debts - 1) / 2)),
         "sk": np.linspace(0, 0.4, stocks),
         "sd": np.linspace(0, 0.4, stocks),
     }
     return Method(
         unknowns="Cb Cs Pi Qb ph Qd",
         grid=grid | ({tool: [0] for tool in TOOLS} if stocks == 1 else {}),
-        tolerance=4e-5 if stocks == 1 else 1e-4,
+        tolerance=2e-5 if stocks == 1 else 5e-5,
         average_change=True,
-        may_flip=0.03,  # With a weak Taylor rule, a corner of deep slumps has no steady root.
+        may_flip=0.03,  # Only a solve that stalls is excused any node.
         most_iterations=2500 if stocks == 1 else 700,
         damping=0.5,
         acceleration=0,
-        hurry={"ph": 8} if stocks == 1 else {},
+        hurry={"ph": 8},
         restarts=[{"Qb": Qb, "Cb": Cb, "ph": Cb, "Cs": 1, "Pi": 1, "Qd": 1} for Qb, Cb in SLUMPS],
         largest_step=0.1,
-        # Without this, nodes at the cliff flip between a fire sale and none for ever.
-        smoothing={"lev": 0.01},
-        smooth_where="crisis",
     )
 
 
@@ -72,26 +76,30 @@ def _pilot_for(parameters: dict[str, Any]) -> GlobalSolution:
 
 def method(size: str = "class", tools: bool = True, **parameters: Any) -> Method:
     """The grid is centred on where a rough solution with no tools comes to rest."""
-    loans, points, stocks = choose("size", size, POINTS)
+    productivity, debts, stocks, steps = choose("size", size, POINTS)
     steady = steady_state(model, **parameters)
     _check_debt_is_stable(steady)
-    rest = _pilot_for(parameters).rest
-    leverage, lending = (
-        rest["lev"].round(3) + LEVERAGE,
-        rest["B"].round(3) * np.linspace(0.82, 1.13, loans),
-    )
-    return _method(steady, leverage, lending, points, stocks if tools else 1)
+    axes = _around(_pilot_for(parameters), steps)
+    return _method(steady, *axes, productivity, debts, stocks if tools else 1)
+
+
+def _around(solution: GlobalSolution, steps: float) -> tuple[Array, Array]:
+    leverage, loans = solution.rest[["lev", "B"]]
+    return round(leverage, 3) + subdivided(LEVERAGE, steps), round(loans, 2) * subdivided(LOANS, steps)
 
 
 @lru_cache(maxsize=8)
 def _pilot(**parameters: Any) -> GlobalSolution:
-    steady = steady_state(model, **parameters)
-    leverage, loans = (
-        steady["lev"] + np.linspace(-0.12, 0.015, 10),
-        steady["B"] * np.linspace(0.7, 1.0, 9),
-    )
-    rough = _method(steady, leverage, loans, 3, 1)
-    return solve_global(model, replace(rough, tolerance=1e-4), **parameters)
+    """First on an even grid below the deterministic steady state, and then around that result."""
+    steady, solution = steady_state(model, **parameters), None
+    axes = steady["lev"] + np.linspace(-0.12, 0.015, 19), steady["B"] * np.linspace(0.7, 1.0, 9)
+    for _ in range(2):
+        rough = replace(_method(steady, *axes, 5, 3, 1), tolerance=1e-4)
+        with silenced(OffGridWarning):
+            solution = solve_global(model, rough, start=solution, **parameters)
+            axes = _around(solution, 1)
+    assert solution
+    return solution
 
 
 def _check_debt_is_stable(steady: SteadyState) -> None:
@@ -115,9 +123,9 @@ def solve(
 
 @lru_cache(maxsize=6)
 def _solve(size: str, tools: bool, **parameters: Any) -> GlobalSolution:
-    if size != "class":
+    if size == "paper":
         start = _solve("class", tools, **parameters)
     else:
-        start = _solve("class", False, **parameters) if tools else _pilot_for(parameters)
+        start = _solve(size, False, **parameters) if tools else _pilot_for(parameters)
     how = method(size, tools, **parameters)
     return solve_global(model, how, start=start, **parameters)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from kit.models.fiscal_stress import model
 from kit.papers.fiscal_stress.experiments import multipliers_by_spell, shock_for_spell, stimulus
-from kit.papers.scoreboard import Claim, number, statement
+from kit.papers.claim import Claim, number, statement
 from kit.solvers.equilibria import find_equilibria, trace_spells
 from kit.solvers.linear import LinearSolution, solve_linear
 

@@ -12,7 +12,7 @@ from kit.errors import NotConvergedWarning, silenced
 from kit.papers.household_leverage import experiments, liquidity
 from kit.papers.household_leverage.estimates import estimate, find_mode, solutions
 from kit.papers.household_leverage.identification import gmm_estimate, projections
-from kit.papers.scoreboard import Claim, number, published_table
+from kit.papers.claim import Claim, number, published_table
 
 OPENING_SOURCES = {"Table 1"}
 HORIZONS = {

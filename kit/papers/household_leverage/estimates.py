@@ -102,7 +102,7 @@ def posterior(
 def _key(case: Case, *settings: Any) -> str:
     layers = (
         "language",
-        "solvers",
+        "solvers/*.py",
         "filters/kalman.py",
         "filters/kalman_core.py",
         "estimation",

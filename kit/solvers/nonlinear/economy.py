@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cache, cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,13 +17,15 @@ from kit.solvers.nonlinear.method import Axis, GridSpec, Method, Quadrature, Rou
 from kit.solvers.nonlinear.plan import EXTRA_COLUMNS, Plan
 from kit.solvers.nonlinear.sizes import Sizes
 
+if TYPE_CHECKING:
+    from kit.solvers.nonlinear.starting import Iterate
+
 
 class Program:
     """What depends on the equations alone, and so survives a change of parameters or grid."""
 
-    def __init__(self, model: Model, unknowns: str) -> None:
-        self.plan = plan = Plan(model, tuple(dict.fromkeys(unknowns.split())))
-        self.source = source.write(plan)
+    def __init__(self, plan: Plan, code: str, names: tuple[str, ...] = ("system", "outputs")) -> None:
+        self.plan, self.source, self.names, model = plan, code, names, plan.model
         parameters = [model[name] for name in (*model.parameters, *model._calibrated)]
         self.process_terms = {
             name: compile_function([parameters], [*terms, model.shocks[shock].deviation])
@@ -32,12 +34,16 @@ class Program:
 
     @property
     def functions(self) -> tuple[Any, ...]:
-        return machine.callbacks(self.source, ("system", "outputs"), node.GENERATED)
+        return machine.callbacks(self.source, self.names, node.GENERATED)
 
 
 @cache
 def _program_builder(unknowns: str) -> Callable[[Model], Program]:
-    return lambda model: Program(model, unknowns)
+    def build(model: Model) -> Program:
+        plan = Plan(model, tuple(dict.fromkeys(unknowns.split())))
+        return Program(plan, source.write(plan))
+
+    return build
 
 
 class Economy:
@@ -54,41 +60,65 @@ class Economy:
         divisors: Mapping[str, float] | None = None,
     ) -> None:
         self._stored_divisors = divisors
-        self.steady, self.method, self.model = steady, method, steady.model
-        self.program = self.model._derive(_program_builder(method.unknowns))
+        self.steady, self.method, self.model, self.grid = steady, method, steady.model, grid
+        self.program = self._program()
         self.plan = plan = self.program.plan
-        self.grid = grid
-        self._check(grid)
-        self.drivers = self._drivers(grid)
+        complete = self._completed(grid)
+        self._check(complete)
+        self.drivers = self._drivers(complete)
         self.regimes = list(self.model._regimes) or ["only"]
         self.points = {name: driver.nodes for name, driver in self.drivers.items()}
         self.points |= {name: np.array(grid[name].points) for name in plan.states}
+        self.coordinates = [*plan.states, *self.drivers]
+        self.stored = len(plan.expectations)
+        variables = list(self.model.variables)
+        results = [*variables, *(s.name for s in plan.expectations), "#test", "#veto"]
+        self.columns = {name: k for k, name in enumerate([*results, *EXTRA_COLUMNS])}
+        self._counts = len(plan.states), len(self.coordinates), len(variables), len(results)
+        self._lay_out()
+
+    def _program(self) -> Program:
+        return self.model._derive(_program_builder(self.method.unknowns))
+
+    def _completed(self, grid: GridSpec) -> GridSpec:
+        """An iid process with no grid stays at its mean, and `solve_global` warns of it."""
+        iid = [name for name, process in self.plan.processes.items() if process.persistence == 0]
+        return dict.fromkeys(iid, Rouwenhorst(1)) | dict(grid)
+
+    def _lay_out(self) -> None:
+        method, plan = self.method, self.plan
+        self.node_axes = self.points
         self.shape = tuple(map(len, self.points.values()))
         self.size = math.prod(self.shape)
-        self.stored = len(plan.expectations)
         lattice = math.prod(len(d.lattice) / len(d.nodes) for d in self.drivers.values())
         per_node = len(self.regimes) * 2 * (len(plan.unknowns) + self.stored)
         per_node += self.stored * (4 + 2 * method.acceleration + math.ceil(2 * lattice))
         machine.require_memory(
             self.size * per_node, f"A grid of {self.size:,} nodes", "Use fewer points."
         )
-
-        self.coordinates = [*plan.states, *self.drivers]
         strides = {name: math.prod(self.shape[k + 1 :]) for k, name in enumerate(self.points)}
-        reach = [(grid[name].below, grid[name].above) for name in plan.states]
+        reach = [(self.grid[name].below, self.grid[name].above) for name in plan.states]
         self.axes = interpolation.pack(
             [self.points[name] for name in self.coordinates],
             reach + [(math.inf, math.inf)] * len(self.drivers),
             [strides[name] for name in self.coordinates],
         )
-        variables = list(self.model.variables)
-        results = [*variables, *(s.name for s in plan.expectations), "#test", "#veto"]
-        self.columns = {name: k for k, name in enumerate([*results, *EXTRA_COLUMNS])}
-        self._counts = len(plan.states), len(self.coordinates), len(variables), len(results)
+
+    @property
+    def array_shapes(self) -> list[tuple[int, ...]]:
+        """Those of a solution's expectations, policy and results."""
+        by_node = len(self.regimes), self.size
+        return [
+            (self.size, self.stored), (*by_node, len(self.plan.unknowns)), (*by_node, self.stored + 2),
+        ]  # fmt: skip
+
+    def advance(self, state: "Iterate", paths: int, block: int, *arguments: Any) -> None:
+        """Carry paths through their shocks. The arguments are those of `node.advance`."""
+        self.run(node.advance, paths, block, state.expectations, state.policy, *arguments)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Compiled code cannot travel.
-        return Economy, (self.steady, self.method, self.grid, self.divisors)
+        return type(self), (self.steady, self.method, self.grid, self.divisors)
 
     @cached_property
     def sizes(self) -> Sizes:
@@ -109,8 +139,8 @@ class Economy:
     def run(self, loop: Callable[..., None], count: int, block: int, *arguments: Any) -> None:
         """One of the loops in `node`, shared between the cores."""
         unknowns, dimensions = len(self.plan.unknowns), len(self.coordinates)
-        room = len(self.columns) + unknowns * (unknowns + 1) + self.stored * (dimensions + 1)
-        lengths = [dimensions + 1, unknowns, room]
+        room = len(self.columns) + unknowns * (unknowns + 1) + self.stored * (dimensions + 3)
+        lengths = [len(self.plan.given), unknowns, room]
         lengths += [unknowns + 2 ** (dimensions + 1)] * 2
         functions, packed = self.program.functions, self._packed
 
@@ -123,7 +153,7 @@ class Economy:
 
     def point(self, index: int) -> str:
         """A node in words."""
-        place = zip(self.points.items(), np.unravel_index(index, self.shape), strict=True)
+        place = zip(self.node_axes.items(), np.unravel_index(index, self.shape), strict=True)
         return ", ".join(f"{name} = {points[k]:.4g}" for (name, points), k in place)
 
     def _check(self, grid: GridSpec) -> None:

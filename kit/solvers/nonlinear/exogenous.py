@@ -1,5 +1,6 @@
 """Exogenous variables on a grid: their nodes, their transition matrices, and draws from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from kit.language.codegen import Array, compile_function
 from kit.language.records import Chain
 from kit.language.steady_state import SteadyState
 from kit.language.symbols import timed_symbols
+from kit.solvers.nonlinear.interpolation import along_axis
 from kit.solvers.nonlinear.method import Quadrature, Rouwenhorst
 
 
@@ -44,6 +46,23 @@ class Driver:
         return np.searchsorted((self.nodes[1:] + self.nodes[:-1]) / 2, values)
 
 
+def expected_over(drivers: Sequence[Driver], table: Array) -> Array:
+    """Turn the leading axes of `table` from next period's values of the drivers to today's."""
+    names = [driver.name for driver in drivers]
+    # A chance that depends on another variable's next value is applied while that axis is
+    # still next period's; one that depends on its present value, once it is today's.
+    for driver in sorted(drivers, key=lambda d: (not d.ahead, bool(d.condition))):
+        axis = names.index(driver.name)
+        if driver.condition:
+            other = names.index(driver.condition)
+            slabs = np.split(table, len(driver.transition), other)
+            pairs = zip(driver.transition, slabs, strict=True)
+            table = np.concatenate([along_axis(matrix, slab, axis) for matrix, slab in pairs], other)
+        elif table.shape[axis] > 1:
+            table = along_axis(driver.transition[0], table, axis)
+    return table
+
+
 def rouwenhorst(points: int, persistence: float) -> Array:
     """Count the heads among points - 1 coins, each of which turns over with chance (1 - rho) / 2."""
     stay = (1 + persistence) / 2
@@ -56,13 +75,28 @@ def rouwenhorst(points: int, persistence: float) -> Array:
     return matrix
 
 
-def normal_weights(lattice: Array, means: Array, deviation: float) -> Array:
+def normal_weights(lattice: Array, means: Array, deviation: float | Array) -> Array:
     """Weights that give the exact normal expectation of a function that is linear between the
     lattice's points and flat beyond them."""
     z = (means[:, None] - lattice) / deviation
     excess = deviation * (z * norm.cdf(z) + norm.pdf(z))  # E max(x - point, 0)
     climbed = -np.diff(excess) / np.diff(lattice)  # The expected share of each cell below x.
     return -np.diff(climbed, prepend=1, append=0)
+
+
+def _matching(lattice: Array, means: Array, deviation: float) -> Array:
+    """For each mean, the deviation whose weights have the process's own variance, or the nearest."""
+    # Continued past its ends, so that rows are not widened to make up for a tail that is cut off.
+    widths = np.diff(lattice)[[0, -1]]
+    below, above = (w * np.arange(1, min(2 + 6 * deviation / w, 1000)) for w in widths)
+    points = np.r_[lattice[0] - below[::-1], lattice, lattice[-1] + above]
+    low, high = np.full((2, len(means), 1), [[[0.01 * deviation]], [[deviation]]])
+    for _ in range(30):
+        middle = (low + high) / 2
+        weights = normal_weights(points, means, middle)
+        wide = (weights * (points - means[:, None]) ** 2).sum(axis=1, keepdims=True) > deviation**2
+        low, high = np.where(wide, low, middle), np.where(wide, middle, high)
+    return low
 
 
 def from_process(
@@ -81,13 +115,14 @@ def from_process(
         nodes = lattice = rest + spread * np.sqrt(axis.points - 1) * np.linspace(-1, 1, axis.points)
         matrix = rouwenhorst(axis.points, persistence)
     else:
-        nodes = rest + spread * axis.width * np.linspace(-1, 1, axis.points)
-        lattice = np.linspace(
-            nodes[0], nodes[-1], (axis.points - 1) * (axis.refine if refine else 1) + 1
-        )
+        places, bend = np.linspace(-1, 1, axis.points), np.arccosh(axis.stretch)
+        nodes = rest + spread * axis.width * (np.sinh(bend * places) / np.sinh(bend) if bend else places)
+        finer = np.linspace(-1, 1, (axis.points - 1) * (axis.refine if refine else 1) + 1)
+        lattice, means = np.interp(finer, places, nodes), rest + persistence * (nodes - rest)
         # Interpolation spreads a point over its cell, which acts as risk. Allow for it.
         variance = max(deviation**2 - (lattice[1] - lattice[0]) ** 2 / 6, (0.1 * deviation) ** 2)
-        matrix = normal_weights(lattice, rest + persistence * (nodes - rest), np.sqrt(variance))
+        narrower = _matching(lattice, means, deviation) if axis.match_variance else np.sqrt(variance)
+        matrix = normal_weights(lattice, means, narrower)
     return Driver(
         name, nodes, lattice, matrix[None], rest, isinstance(axis, Quadrature),
         shock=shock, persistence=persistence, loading=loading, deviation=deviation,

@@ -11,7 +11,7 @@ from kit.language.codegen import Array
 from kit.solvers import machine
 from kit.solvers.nonlinear import interpolation
 from kit.solvers.nonlinear.economy import Economy
-from kit.solvers.nonlinear.exogenous import normal_weights
+from kit.solvers.nonlinear.exogenous import expected_over, normal_weights
 from kit.solvers.nonlinear.interpolation import along_axis
 from kit.solvers.nonlinear.node import F1, F2, F3
 
@@ -67,9 +67,6 @@ class Integrator:
             (math.prod(self.shape[: len(mesh)]), states + len(mesh) + 1), float(states)
         )
         self.lattice[:, states:-1] = np.transpose(mesh)
-        # A chance that depends on another variable's next value is applied while that axis is
-        # still next period's; one that depends on its present value, once it is today's.
-        self.order = sorted(self.drivers, key=lambda d: (not d.ahead, bool(d.condition)))
         tests = [economy.divisors.get(f"regime {name}", 1.0) for name in economy.regimes]
         self.blur = economy.method.blur * np.array(tests)
         self.kernels = {
@@ -87,18 +84,7 @@ class Integrator:
             part = (*[slice(None)] * names.index(where), chain.nodes != chain.rest)
         for state, kernel in self.kernels.items():
             table[part] = along_axis(kernel, table[part], names.index(state))
-        for driver in self.order:
-            axis = names.index(driver.name)
-            if driver.condition:
-                other = names.index(driver.condition)
-                slabs = np.split(table, len(driver.transition), other)
-                pairs = zip(driver.transition, slabs, strict=True)
-                table = np.concatenate(
-                    [along_axis(matrix, slab, axis) for matrix, slab in pairs], other
-                )
-            elif table.shape[axis] > 1:
-                table = along_axis(driver.transition[0], table, axis)
-        return table.reshape(self.economy.size, -1)
+        return expected_over(self.drivers, table).reshape(self.economy.size, -1)
 
     def _select(self, results: Array) -> Array:
         if len(results) == 1:

@@ -99,6 +99,12 @@ def weights(knots: Array, values: Array) -> Array:
     return matrix
 
 
+def subdivided(points: Any, steps: float) -> Array:
+    """The same spacing with `steps` times as many cells."""
+    count = len(points) - 1
+    return np.interp(np.linspace(0, count, round(count * steps) + 1), np.arange(count + 1), points)
+
+
 def along_axis(matrix: Array, table: Array, axis: int) -> Array:
     """Apply `matrix` to one axis of `table`."""
     stacked = table.reshape(math.prod(table.shape[:axis]), table.shape[axis], -1)

@@ -7,13 +7,14 @@
 
 import numpy as np
 
-from kit.errors import ApproximationWarning, ConvergenceError, NotANumberError, ParameterError
+from kit.errors import ConvergenceError, NotANumberError, ParameterError
 from kit.progress import progress
 from kit.solvers.nonlinear import node
 from kit.solvers.nonlinear.acceleration import Anderson
 from kit.solvers.nonlinear.convergence import Yardstick, is_steady_drift, measure
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
+from kit.solvers.nonlinear.flipping import Mixtures
 from kit.solvers.nonlinear.starting import Iterate
 
 SOLVES_A_BLOCK = 1800
@@ -33,7 +34,9 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
     # Where a root is about to vanish, no pure choice is a fixed point. So the search for lost
     # roots ends, and from then on each node keeps the branches that it has.
     searches_end = method.search_for if method.starts else method.most_iterations
-    hurried, settled = _hurried(economy), 10 + method.search_for * bool(method.starts)
+    hurried, settled = hurried_columns(economy), 10 + method.search_for * bool(method.starts)
+    most_flipping, scale = int(method.may_flip * economy.size), yardstick(state.expectations)
+    mixtures = Mixtures(state.results, essential, tolerance) if most_flipping else None
     with progress(f"Solving {economy.model.name} on {economy.size:,} nodes", unit="sweeps") as bar:
         for count in range(method.most_iterations):
             # Nodes need be no more exact than the expectations that they are given.
@@ -45,21 +48,22 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
                 node.sweep, economy.size, SOLVES_A_BLOCK // len(solved), state.expectations, state.policy,
                 state.results, solved, retry, retry and count < searches_end, exactness,
             )  # fmt: skip
-            updated = integrate(state.results)
+            updated = integrate(mixtures(state.results, scale) if mixtures else state.results)
             change = updated - state.expectations
             if count % 25 == 0 or state.change < 10 * tolerance:
                 scale = yardstick(updated)
             sizes = np.abs(change)
             sizes /= scale
-            excused = int(method.may_flip * economy.size) if stalls or state.flipping else 0
+            excused = most_flipping if stalls else 0
             state.change = measure(sizes, method.average_change, excused)
             state.iterations += 1
             if not np.isfinite(state.change):
                 raise NotANumberError(_explain_nan(economy, state))
             if state.change < tolerance and retry:
                 state.expectations[:, essential:] = updated[:, essential:]
-                state.flipping = (
-                    min(excused, int((sizes.max(axis=1) > 10 * tolerance).sum())) if excused else 0
+                state.flipping = max(
+                    min(excused, int((sizes.max(axis=1) > 10 * tolerance).sum())),
+                    mixtures.unsettled() if mixtures else 0,
                 )
                 return _count_unsolved(economy, state, solved)
             if state.change < 0.8 * lowest:
@@ -88,7 +92,7 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
     )
 
 
-def _hurried(economy: Economy) -> list[tuple[list[int], float]]:
+def hurried_columns(economy: Economy) -> list[tuple[list[int], float]]:
     """A long-lived price or value creeps to its level, so its average change is multiplied."""
     hurried, integrands = [], list(economy.plan.integrands)
     for name, gain in economy.method.hurry.items():
@@ -111,29 +115,6 @@ def _count_unsolved(economy: Economy, state: Iterate, solved: np.ndarray) -> Non
             f"such as {economy.point(failures[len(failures) // 2])}. Narrow the grid, add "
             "restarts, or try parameters nearer the defaults."
         )
-
-
-def warn_of_the_last_regime(economy: Economy, state: Iterate) -> None:
-    """With nothing left to choose, the last regime is taken whatever its own conditions say."""
-    for name, regime in list(economy.model._regimes.items())[-1:]:
-        tests, vetoes = state.results[:, :, -2], state.results[:, :, -1]
-        reached = ~((tests[:-1] > 0) & (vetoes[:-1] == 0)).any(axis=0) & (vetoes[-1] < 1)
-        if regime.veto != 0:
-            fault = "its veto is ignored"
-        elif (
-            len(failing := np.flatnonzero(reached & (tests[-1] <= 0)))
-            > MOST_UNSOLVED * economy.size
-        ):
-            fault = (
-                f"it can be taken at {len(failing):,} of {economy.size:,} nodes where its condition "
-                f"fails, such as {economy.point(failing[0])}"
-            )
-        else:
-            return
-        ApproximationWarning(
-            f"{name!r} is the last regime of {economy.model.name!r}, so {fault}. Add a regime for "
-            "what happens then."
-        ).issue()
 
 
 def _explain_nan(economy: Economy, state: Iterate) -> str:

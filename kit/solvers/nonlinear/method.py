@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy as sp
 
-from kit.errors import ParameterError, require
-from kit.language.parameters import Parameter, read_names
+from kit.errors import ParameterError, UnknownNameError, require
+from kit.language.parameters import Parameter, read_names, read_series_of_values
 from kit.language.trees import to_tree
 
 
@@ -58,16 +58,61 @@ class Quadrature:
     """Keep an AR(1) process continuous, on a grid of `width` standard deviations each way.
 
     Regimes are chosen on a lattice `refine` times as fine, since they can switch inside a cell.
+    The outermost cells are about `stretch` times as wide as the middle ones. `match_variance` is
+    off only in files that were saved without it.
     """
 
     points: int
     width: float = 3.5
     refine: int = 1
+    stretch: float = 1.0
+    match_variance: bool = True
 
     def __post_init__(self) -> None:
         _check(self, "points", "a count", "[2, 501]", whole=True)
         _check(self, "refine", "a count", "[1, 20]", whole=True)
         _check(self, "width", "standard deviations", "(0, 50]")
+        _check(self, "stretch", "a ratio of cells' widths", "[1, 20]")
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Nodes that fix one or two of today's variables, and solve for the inherited position.
+
+    `axes` gives their points, the most preferred first. `shocks` names the states that the mesh
+    replaces, and the iid process that hits each. docs/unfolded-mesh.md explains the rest.
+    """
+
+    axes: Mapping[str, Any]
+    shocks: Mapping[str, str]
+    cells: Mapping[str, float] = field(default_factory=dict)
+    offset: float = 0.0
+    prefer: str = ""
+    nudges: Sequence[Mapping[str, float]] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("axes", "shocks", "cells"):
+            require(getattr(self, name), Mapping, f"the mesh's `{name}` by name, in a dict")
+        if not (len(self.axes) in (1, 2) and len(self.shocks) == len(self.axes)):
+            raise ParameterError("A mesh needs one or two axes, and as many shocks.")
+        axes = {str(name): read_series_of_values(str(name), x) for name, x in self.axes.items()}
+        for name, points in axes.items():
+            if len(points) < 2 or abs(np.sign(np.diff(points)).sum()) != len(points) - 1:
+                raise ParameterError(f"The mesh's points for {name} must all rise, or all fall.")
+        shocks = {str(state): str(process) for state, process in self.shocks.items()}
+        for state in (state for state in self.cells if str(state) not in shocks):
+            raise UnknownNameError.among("state with a shock", str(state), shocks)
+        record = Parameter("cells", 2, "cells in a standard deviation", "[1, 20]")
+        cells = dict.fromkeys(shocks, 2.0) | {str(x): record.read(n) for x, n in self.cells.items()}
+        nudges = [self.nudges] if isinstance(self.nudges, Mapping) else self.nudges
+        _check(self, "offset", "a share of a cell", "[0, 1]")
+        vars(self).update(
+            axes={name: tuple(points.tolist()) for name, points in axes.items()},
+            shocks=shocks,
+            cells=cells,
+            prefer=str(self.prefer),
+            nudges=tuple(dict(require(n, Mapping, "`nudges` by unknown")) for n in nudges),
+        )
 
 
 GridSpec: TypeAlias = Mapping[str, Any]
@@ -97,6 +142,7 @@ class Method:
     smoothing: Mapping[str, float] = field(default_factory=dict)
     smooth_where: str = ""
     between_nodes: str = "solve"
+    mesh: Mesh | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "grid", _with_axes(self.grid))
@@ -111,6 +157,9 @@ class Method:
             require(start, Mapping, "`restarts` and `starts` by unknown, such as [{'c': 0.5}]")
         for name, formula in self.guess.items():
             require(formula, sp.Expr | Real, f"a number or an expression as the guess for {name}")
+        require(self.mesh, Mesh | None, "a `kit.Mesh` as `mesh`")
+        if self.mesh and (self.smoothing or self.may_flip):
+            raise ParameterError("A mesh has no use for `smoothing` or `may_flip`: leave them out.")
         for name in ("tolerance", "damping", "largest_step", "blur"):
             _check(self, name, "a setting of the method", "(0, 1]")
         _check(self, "may_flip", "a share of nodes", "[0, 0.1]")
@@ -142,13 +191,19 @@ class Method:
             "grid": plain(self.grid),
             "coarse": [plain(grid) for grid in self.coarse],
             "guess": {name: str(formula) for name, formula in self.guess.items()},
+            "mesh": self.mesh and vars(self.mesh),
         }
 
     @classmethod
     def _from_description(cls, description: Mapping[str, Any]) -> "Method":
         """Enough to use a solution again. The route that led to it is left out."""
-        grid = {name: _KINDS[kind](**axis) for name, (kind, axis) in description["grid"].items()}
-        return cls(**{**description, "grid": grid, "coarse": (), "guess": {}})
+        older = {"Quadrature": {"match_variance": False}}
+        grid = {
+            name: _KINDS[kind](**older.get(kind, {}) | axis)
+            for name, (kind, axis) in description["grid"].items()
+        }
+        mesh = description.get("mesh") and Mesh(**description["mesh"])
+        return cls(**{**description, "grid": grid, "coarse": (), "guess": {}, "mesh": mesh})
 
 
 def _with_axes(grid: GridSpec) -> dict[str, Any]:

@@ -57,7 +57,7 @@ def _eliminate(out: Any, n: int, step: Any) -> None:
 
 
 @helper
-def _newton(
+def newton(
     system: Any, node: Any, x: Any, out: Any, work: Any, caps: Any, tolerance: float, bold: bool
 ) -> bool:
     """A `bold` search takes any step that can be evaluated, though the residuals may grow."""
@@ -114,7 +114,7 @@ def solve(
             copy(first, x)
         elif row:
             _restart(first, search[row], x)
-        if _newton(system, node, x, out, work, search[0], tolerance, bold):
+        if newton(system, node, x, out, work, search[0], tolerance, bold):
             return True
     copy(first, x)
     return False
@@ -146,7 +146,7 @@ def try_from(
         return found
     copy(x, work[3])
     _restart(work[3], start, x)
-    if _newton(system, node, x, out, work, search[0], tolerance, False):
+    if newton(system, node, x, out, work, search[0], tolerance, False):
         call(outputs, node, x, out)
         if out[test] > 0 or not found:
             return True

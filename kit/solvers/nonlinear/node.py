@@ -11,9 +11,10 @@ from kit.solvers.nonlinear.newton import call, copy, has_start, solve, try_from
 
 GENERATED = void(*[types.CPointer(float64)] * 7)
 F1, F2, F3, I1 = float64[::1], float64[:, ::1], float64[:, :, ::1], int64[::1]
-_MODEL = types.Tuple([F1, F1, F2, F2, I1, I1])
-_SCRATCH = types.Tuple([F1, F1, F1, F1, F1, F2])
-_SHARED = (types.FunctionType(GENERATED), types.FunctionType(GENERATED), _MODEL, _SCRATCH, F2, F3)
+FUNCTION = types.FunctionType(GENERATED)
+MODEL = types.Tuple([F1, F1, F2, F2, I1, I1])
+SCRATCH = types.Tuple([F1, F1, F1, F1, F1, F2])
+_SHARED = (FUNCTION, FUNCTION, MODEL, SCRATCH, F2, F3)
 
 
 @kernel(*_SHARED, F3, boolean[:, ::1], boolean, boolean, float64, int64, int64)

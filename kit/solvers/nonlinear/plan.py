@@ -5,6 +5,7 @@ are *residuals*, one for each unknown. Each expectation is split into what is kn
 *integrand*, whose expected value is stored on the grid.
 """
 
+from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
@@ -55,6 +56,8 @@ class Plan:
         if lagged & set(self.exogenous):
             raise ModelError(f"{(lagged & set(self.exogenous)).pop()} is exogenous and has a lag.")
         self.states = [name for name in model.variables if name in lagged]
+        self.given = [model[name](-1) for name in self.states]
+        self.given += [*(model[name] for name in self.exogenous), REGIME]
 
         self.integrands: dict[sp.Expr, sp.Symbol] = {}
         self.entries = [self._with_stored_expectations(entry) for entry in entries]
@@ -66,6 +69,15 @@ class Plan:
         self.veto = self._by_regime([regime.veto for regime in regimes] or [sp.S.Zero])
         self.expectations = list(self.integrands.values())
         self.order = self._sort_definitions()
+
+    def needed(self, results: Iterable[sp.Basic]) -> list[sp.Symbol]:
+        """The definitions behind these results and the closing states, in their order."""
+        needed = {symbol for result in results for symbol in result.free_symbols}
+        needed |= {self.expectations[0], *(self.model[name] for name in self.states)}
+        for symbol in reversed(self.order):
+            if symbol in needed and symbol in self.definitions:
+                needed |= self.definitions[symbol].free_symbols
+        return [symbol for symbol in self.order if symbol in needed]
 
     @staticmethod
     def _by_regime(values: list[sp.Expr]) -> sp.Expr:

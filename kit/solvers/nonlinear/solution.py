@@ -26,7 +26,7 @@ from kit.language.parameters import generator, read_count, read_series_of_values
 from kit.language.steady_state import SteadyState
 from kit.progress import progress
 from kit.solvers import machine
-from kit.solvers.nonlinear import accuracy, histories, node, storage, values
+from kit.solvers.nonlinear import accuracy, histories, storage, values
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.plan import EXTRA_COLUMNS
 from kit.solvers.nonlinear.starting import Iterate
@@ -149,7 +149,8 @@ class GlobalSolution:
 
     def value(self, flow: str, discount: float, start: Start = None) -> pd.Series:
         """V = (1 - discount) flow + discount E[V'], next quarter's expected value at each `start`."""
-        return values.expected_value(self, flow, discount, np.hstack(self._start(start)))
+        points = np.hstack(self._start(start))
+        return values.expected_value(self._economy, self._state, flow, discount, points)
 
     def errors(self, periods: int = 1000, *, seed: int) -> pd.DataFrame:
         """log10 of each forward-looking equation's relative error, along a simulation."""
@@ -171,7 +172,7 @@ class GlobalSolution:
         cache.save(path, "solution", about | {"key": self._key}, arrays)
 
     def __repr__(self) -> str:
-        axes = " x ".join(f"{len(points)} {name}" for name, points in self._economy.points.items())
+        axes = " x ".join(f"{len(points)} {name}" for name, points in self._economy.node_axes.items())
         return f"Global solution of {self.model.name!r} on {self._economy.size:,} nodes ({axes})"
 
     def _repr_html_(self) -> str:
@@ -189,10 +190,9 @@ class GlobalSolution:
         columns = np.array([economy.columns[name] for name in names], dtype=np.int64)
         exact = economy.method.between_nodes == "solve" if exact is None else exact
         paths = np.empty((*history.shape[:2], len(columns)))
-        economy.run(
-            node.advance, len(paths), max(1, 4096 // history.shape[1]), self._state.expectations,
-            self._state.policy, np.array(states, order="C"), np.array(history, order="C", copy=None),
-            columns, paths, exact,
+        economy.advance(
+            self._state, len(paths), max(1, 4096 // history.shape[1]), np.array(states, order="C"),
+            np.array(history, order="C", copy=None), columns, paths, exact,
         )  # fmt: skip
         return paths
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from kit import cache
-from kit.errors import ModelError, require
+from kit.errors import KitWarning, ModelError, require
 from kit.language.description import substance
 from kit.language.model import Model
 from kit.language.steady_state import SteadyState, steady_state
@@ -14,8 +14,11 @@ from kit.solvers.machine import single_threaded_blas
 from kit.solvers.nonlinear import format_1, storage
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
-from kit.solvers.nonlinear.iteration import iterate, warn_of_the_last_regime
+from kit.solvers.nonlinear.iteration import iterate
+from kit.solvers.nonlinear.mesh import iteration as on_mesh
+from kit.solvers.nonlinear.mesh.economy import MeshEconomy, economy_for
 from kit.solvers.nonlinear.method import Method
+from kit.solvers.nonlinear.omissions import warn_of_omissions
 from kit.solvers.nonlinear.solution import GlobalSolution
 from kit.solvers.nonlinear.starting import Iterate, first_guess, moved
 
@@ -39,18 +42,28 @@ def solve_global(
     require(method, Method, "a `kit.Method`, which holds the unknowns and the grid")
     require(start, GlobalSolution | None, "a global solution as `start`")
     steady = steady_state(model, **parameters)
-    economies = [Economy(steady, method, grid) for grid in (*method.coarse, method.grid)]
+    economies = [economy_for(steady, method, grid) for grid in (*method.coarse, method.grid)]
     key = _key(steady, method._fingerprint(), start and start._key)
     store = store and economies[-1].size >= SMALLEST_STORED
     if store and (contents := cache.recall("solution", key)):
-        final = Economy(steady, method, method.grid, contents[0]["divisors"])
+        final = economy_for(steady, method, method.grid, contents[0]["divisors"])
         state = storage.iterate_from(contents, final)
     else:
         final, state = economies[-1], _through(economies, start)
         if store:
             cache.keep("solution", key, *storage.contents_of(final, state))
-    warn_of_the_last_regime(final, state)
+    warn_of_omissions(final, state)
     return GlobalSolution(final, state, key)
+
+
+def temporary_equilibrium(solution: GlobalSolution, /, **parameters: Any) -> GlobalSolution:
+    """One period at other parameters, when people expect `solution`'s economy from then on."""
+    old = solution._economy
+    steady = steady_state(solution.model, **old.steady.changes | parameters)
+    economy, state = economy_for(steady, old.method, old.grid), solution._state
+    if isinstance(economy, MeshEconomy):  # Its nodes' positions move with the parameters.
+        state = on_mesh.solved_again(economy, state)
+    return GlobalSolution(economy, state, _key(steady, "temporary", solution._key))
 
 
 def _key(steady: SteadyState, *route: Any) -> str:
@@ -65,26 +78,29 @@ def _fingerprint(model: Model) -> str:
 
 def _through(economies: list[Economy], start: GlobalSolution | None) -> Iterate:
     final = economies[-1]
+    if start and type(start._economy) is not type(final):
+        KitWarning("`start` is not used: only one of the two methods has a mesh.").issue()
+        start = None
     state, previous = (start._state, start._economy) if start else (None, final)
     if _layout(previous) != _layout(final):
         raise ModelError("`start` must have the same states, unknowns, regimes and expectations.")
     for economy in economies:
-        integrate = Integrator(economy)
-        state = moved(state, previous, economy) if state else first_guess(economy, integrate)
+        tolerance = economy.method.tolerance * (1 if economy is final else 3)
         with np.errstate(all="ignore"), single_threaded_blas():
-            iterate(
-                economy,
-                integrate,
-                state,
-                economy.method.tolerance * (1 if economy is final else 3),
-            )
+            if isinstance(economy, MeshEconomy):
+                state = on_mesh.moved(state, previous, economy) if state else None
+                state = on_mesh.iterate(economy, state, tolerance)
+            else:
+                integrate = Integrator(economy)
+                state = moved(state, previous, economy) if state else first_guess(economy, integrate)
+                iterate(economy, integrate, state, tolerance)
         previous = economy
     assert state
     return state
 
 
 def _layout(economy: Economy) -> tuple[Any, ...]:
-    return list(economy.points), economy.plan.unknowns, economy.regimes, economy.stored
+    return list(economy.node_axes), economy.plan.unknowns, economy.regimes, economy.stored
 
 
 def load_solution(path: str | PathLike[str], model: Model | None = None) -> GlobalSolution:

@@ -4,7 +4,7 @@
 derivatives forward with the chain rule. `outputs` gives every variable and integrand.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import count, product
 
 import sympy as sp
@@ -21,9 +21,16 @@ from kit.solvers.nonlinear.special import gammainc
 """
 
 
-class _Writer:
-    def __init__(self, plan: Plan, names: Mapping[sp.Symbol, str], differentiate: bool) -> None:
-        self.plan, self.names, self.lines = plan, dict(names), list[str]()
+class Writer:
+    """Writes one function, line by line."""
+
+    def __init__(self, plan: Plan, differentiate: bool = False) -> None:
+        model, self.plan, self.lines = plan.model, plan, list[str]()
+        constants = [model[name] for name in (*model.parameters, *model._calibrated)]
+        constants += [model[name].ss for name in model.variables]
+        constants += [constant(f"#{name}") for name in weights(plan)]
+        groups = {"p": constants, "given": plan.given, "x": plan.unknowns}
+        self.names = {s: f"{a}[{k}]" for a, group in groups.items() for k, s in enumerate(group)}
         self.printer, self.fresh = Printer(self.names), (f"v{k}" for k in count())
         # slopes[symbol][k] is the code for its derivative with respect to unknown k.
         self.slopes = {x: {k: "1.0"} for k, x in enumerate(plan.unknowns)} if differentiate else {}
@@ -68,8 +75,9 @@ class _Writer:
         self.names[symbol] = self.assign(value, symbol.name)
         self.chain(symbol, {x: f"1 - {self.names[x]} / {r}" for x in parts if x in self.slopes})
 
-    def interpolate(self, closing: list[sp.Symbol], scratch: int) -> None:
+    def interpolate(self, scratch: int) -> None:
         """Every stored expectation, and its slopes, at today's closing states."""
+        closing = [self.plan.model[name] for name in self.plan.states]
         axes, stored = range(len(closing)), len(self.plan.expectations)
         moving = [a for a in axes if closing[a] in self.slopes]
         for a in axes:
@@ -103,6 +111,12 @@ class _Writer:
             for k, n in enumerate(cell[()])
         ]
         body += [f"for h in range({stored}):", *(f"    {line}" for line in inner)]
+        self.add_up(body, scratch, {closing[a]: f"per{a} * " for a in moving})
+
+    def add_up(self, body: list[str], scratch: int, moving: Mapping[sp.Symbol, str]) -> None:
+        """Run `body` at each exogenous corner. From `scratch` on it adds up the expectations, and
+        then their slopes in each of `moving`, which are still to be multiplied by its code."""
+        stored = len(self.plan.expectations)
         self.lines += [
             f"for h in range({stored * (1 + len(moving))}):",
             f"    out[{scratch} + h] = 0.0",
@@ -111,11 +125,26 @@ class _Writer:
         for h, symbol in enumerate(self.plan.expectations):
             self.names[symbol] = self.assign(f"out[{scratch + h}]", symbol.name)
             if h < self.plan.essential:
-                places = enumerate(moving, start=1)
+                places = enumerate(moving.items(), start=1)
                 self.chain(
-                    symbol,
-                    {closing[a]: f"per{a} * out[{scratch + k * stored + h}]" for k, a in places},
+                    symbol, {x: f"{times}out[{scratch + k * stored + h}]" for k, (x, times) in places}
                 )
+
+    def put(self, results: Sequence[sp.Basic], scratch: int) -> list[sp.Symbol]:
+        """Compute `results` into `out`, and return the symbol of each."""
+        for symbol in self.plan.needed(results):
+            if symbol in self.plan.definitions:
+                self.define(symbol, self.plan.definitions[symbol])
+            else:
+                self.interpolate(scratch)
+        symbols = [r if r in self.names else constant(f"#result {k}") for k, r in enumerate(results)]
+        for k, (symbol, result) in enumerate(zip(symbols, results, strict=True)):
+            if isinstance(result, sp.Tuple):
+                self.complementary(symbol, result.args)
+            elif symbol != result:
+                self.define(symbol, result)
+            self.lines.append(f"out[{k}] = {self.names[symbol]}")
+        return symbols
 
     def function(self, name: str) -> str:
         head = f"def {name}(p, axes, table, corners, given, x, out):"
@@ -129,36 +158,12 @@ def weights(plan: Plan) -> list[str]:
 
 
 def write(plan: Plan) -> str:
-    model = plan.model
-    constants = [model[name] for name in (*model.parameters, *model._calibrated)]
-    constants += [model[name].ss for name in model.variables]
-    constants += [constant(f"#{name}") for name in weights(plan)]
-    given = [model[name](-1) for name in plan.states] + [model[name] for name in plan.exogenous]
-    given += [REGIME]
-    groups = {"p": constants, "given": given, "x": plan.unknowns}
-    names = {s: f"{array}[{k}]" for array, group in groups.items() for k, s in enumerate(group)}
+    functions = system(Writer(plan, differentiate=True)), outputs(Writer(plan))
+    return "\n\n".join([HEADER, *functions])
 
-    def run(
-        differentiate: bool, results: list[sp.Expr], scratch: int
-    ) -> tuple[_Writer, list[sp.Symbol]]:
-        writer = _Writer(plan, names, differentiate)
-        for symbol in _needed(plan, results):
-            if symbol in plan.definitions:
-                writer.define(symbol, plan.definitions[symbol])
-            else:
-                writer.interpolate([model[name] for name in plan.states], scratch)
-        symbols = [
-            r if r in writer.names else constant(f"#result {k}") for k, r in enumerate(results)
-        ]
-        for k, (symbol, result) in enumerate(zip(symbols, results, strict=True)):
-            if isinstance(result, sp.Tuple):
-                writer.complementary(symbol, result.args)
-            elif symbol != result:
-                writer.define(symbol, result)
-            writer.lines.append(f"out[{k}] = {writer.names[symbol]}")
-        return writer, symbols
 
-    residuals = []
+def system(writer: Writer, name: str = "system") -> str:
+    plan, residuals = writer.plan, []
     for entry in plan.residuals:
         weight = constant(f"#equation {entry.name}")
         if not isinstance(entry, Constraint):
@@ -167,21 +172,23 @@ def write(plan: Plan) -> str:
         a, b = weight * entry.sides[0], constant(f"#limit {entry.name}") * entry.sides[1]
         residuals.append(sp.Tuple(a, b))
     n = len(residuals)
-    system, rows = run(True, residuals, n + n * n)
-    for factor in (f for f in _denominators(plan) if f.free_symbols <= system.names.keys()):
+    rows, code = writer.put(residuals, n + n * n), writer.printer.code
+    for factor in (f for f in _denominators(plan) if f.free_symbols <= writer.names.keys()):
         # c ** -2 has a second root at -c. A NaN makes Newton's method step back from it.
         at_rest = factor.xreplace({symbol: symbol.ss for symbol in timed_symbols(factor)})
-        system.lines.append(
-            f"if ({system.printer.code(factor)}) * ({system.printer.code(at_rest)}) < 0:"
-        )
-        system.lines += [f"    out[{i}] = np.nan" for i in range(n)]
+        writer.lines.append(f"if ({code(factor)}) * ({code(at_rest)}) < 0:")
+        writer.lines += [f"    out[{i}] = np.nan" for i in range(n)]
     for i, k in product(range(n), repeat=2):
-        system.lines.append(
-            f"out[{n + i * n + k}] = {system.slopes.get(rows[i], {}).get(k, '0.0')}"
-        )
-    results = [*(model[name] for name in model.variables), *plan.integrands, plan.test, plan.veto]
-    outputs, _ = run(False, results, len(results))
-    return "\n\n".join([HEADER, system.function("system"), outputs.function("outputs")])
+        writer.lines.append(f"out[{n + i * n + k}] = {writer.slopes.get(rows[i], {}).get(k, '0.0')}")
+    return writer.function(name)
+
+
+def outputs(writer: Writer) -> str:
+    plan = writer.plan
+    variables = (plan.model[name] for name in plan.model.variables)
+    results = [*variables, *plan.integrands, plan.test, plan.veto]
+    writer.put(results, len(results))
+    return writer.function("outputs")
 
 
 def _denominators(plan: Plan) -> list[sp.Expr]:
@@ -198,12 +205,3 @@ def _denominators(plan: Plan) -> list[sp.Expr]:
     solved_for = {*plan.unknowns, *plan.definitions}
     moving = (f for f in factors if f.free_symbols & solved_for and not f.has(*plan.expectations))
     return sorted(moving, key=sp.default_sort_key)
-
-
-def _needed(plan: Plan, results: list[sp.Expr]) -> list[sp.Symbol]:
-    needed = {symbol for result in results for symbol in result.free_symbols}
-    needed |= {plan.expectations[0], *(plan.model[name] for name in plan.states)}
-    for symbol in reversed(plan.order):
-        if symbol in needed and symbol in plan.definitions:
-            needed |= plan.definitions[symbol].free_symbols
-    return [symbol for symbol in plan.order if symbol in needed]

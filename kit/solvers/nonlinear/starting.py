@@ -29,15 +29,28 @@ class Iterate:
 
 def first_guess(economy: Economy, integrate: Integrator) -> Iterate:
     """The linear solution, or else the steady state, except where the method has a formula."""
-    model, plan, steady = economy.model, economy.plan, economy.steady
-    mesh = np.meshgrid(*economy.points.values(), indexing="ij", sparse=True)
+    model, plan = economy.model, economy.plan
+    axes = np.meshgrid(*economy.points.values(), indexing="ij", sparse=True)
+    points = dict(zip(economy.points, axes, strict=True))
+    known = {model[name](-1 if name in plan.states else 0): axis for name, axis in points.items()}
+    values = guessed(economy, known | _linear_guess(economy, points))
+
+    def at_nodes(expressions: list[sp.Expr]) -> Array:
+        table = tabulated(expressions, values, (len(economy.regimes), *economy.shape))
+        return table.reshape(len(table), economy.size, len(expressions))
+
+    results = at_nodes([*plan.integrands, sp.S.One, sp.S.Zero])
+    return Iterate(integrate(results), at_nodes(plan.unknowns), results)
+
+
+def guessed(economy: Economy, known: dict[sp.Symbol, Any]) -> dict[sp.Symbol, Any]:
+    """The steady state, overlaid by what is `known` and then by the method's formulas."""
+    model, steady = economy.model, economy.steady
     values: dict[sp.Symbol, Any] = {model[name]: value for name, value in steady.parameters.items()}
     values |= {
         s: value for name, value in steady.variables.items() for s in (model[name], model[name].ss)
     }
-    for name, axis in zip(economy.points, mesh, strict=True):
-        values[model[name](-1 if name in plan.states else 0)] = axis
-    values |= _linear_guess(economy, dict(zip(economy.points, mesh, strict=True)))
+    values |= known
     for name, formula in economy.method.guess.items():
         if name not in model.variables:
             raise UnknownNameError.among("variable", name, model.variables)
@@ -48,15 +61,16 @@ def first_guess(economy: Economy, integrate: Integrator) -> Iterate:
                 "the states at (-1)."
             )
         values[model[name]] = evaluate(formula, values)
+    return values
 
-    def at_nodes(expressions: list[sp.Expr]) -> Array:
-        table = np.empty((len(economy.regimes), *economy.shape, len(expressions)))
-        for k, expression in enumerate(expressions):
-            table[..., k] = evaluate(expression, values)
-        return table.reshape(len(table), economy.size, len(expressions))
 
-    results = at_nodes([*plan.integrands, sp.S.One, sp.S.Zero])
-    return Iterate(integrate(results), at_nodes(plan.unknowns), results)
+def tabulated(
+    expressions: list[sp.Expr], values: dict[sp.Symbol, Any], shape: tuple[int, ...]
+) -> Array:
+    table = np.empty((*shape, len(expressions)))
+    for k, expression in enumerate(expressions):
+        table[..., k] = evaluate(expression, values)
+    return table
 
 
 def _linear_guess(economy: Economy, mesh: dict[str, Array]) -> dict[sp.Symbol, Array]:
@@ -84,13 +98,14 @@ def regridded(source: Economy, target: Economy, table: Array) -> Array:
     """Each row of `table` has some numbers for every node of one grid. Interpolate to another."""
     rows = len(table)
     table = table.reshape(rows, *source.shape, -1)
-    for axis, (name, points) in enumerate(target.points.items(), start=1):
-        if not np.array_equal(points, source.points[name]):
-            table = along_axis(weights(source.points[name], points), table, axis)
+    for axis, (name, points) in enumerate(target.node_axes.items(), start=1):
+        if not np.array_equal(points, old := source.node_axes[name]):
+            rising = -1 if old[0] > old[-1] else 1
+            table = along_axis(weights(rising * old, rising * points), table, axis)
     return table.reshape(rows, target.size, -1).copy()
 
 
 def moved(old: Iterate, source: Economy, target: Economy) -> Iterate:
     tables = (old.expectations[None], old.policy, old.results)
     expectations, policy, results = (regridded(source, target, table) for table in tables)
-    return Iterate(expectations[0], policy, results, old.iterations, flipping=old.flipping)
+    return Iterate(expectations[0], policy, results, old.iterations)

@@ -17,6 +17,7 @@ from kit.language.model import Model
 from kit.language.steady_state import steady_state_from
 from kit.language.trees import from_tree, same_function, to_tree
 from kit.solvers.nonlinear.economy import Economy
+from kit.solvers.nonlinear.mesh.economy import economy_for
 from kit.solvers.nonlinear.method import Method
 from kit.solvers.nonlinear.starting import Iterate
 
@@ -55,7 +56,7 @@ def open_contents(contents: Contents, given: Model | None) -> tuple[Economy, Ite
         )
         steady = steady_state_from(build(description), about["steady_state"])
         method = Method._from_description(about["method"])
-        economy = Economy(steady, method, method.grid, about["divisors"])
+        economy = economy_for(steady, method, method.grid, about["divisors"])
         if about["axes"] != list(economy.points):
             raise StoredFileError(f"The stored axes, {about['axes']}, do not fit the stored model.")
         saved = [from_tree(tree, symbols_of(description)) for tree in about["integrands"]]
@@ -128,9 +129,7 @@ def with_columns(
 
 def iterate_from(contents: Contents, economy: Economy) -> Iterate:
     about, arrays = contents
-    widths = economy.stored, len(economy.plan.unknowns), economy.stored + 2
-    for name, width in zip(ARRAYS, widths, strict=True):
-        shape = (len(economy.regimes),) * (name != "expectations") + (economy.size, width)
+    for name, shape in zip(ARRAYS, economy.array_shapes, strict=True):
         if name not in arrays or arrays[name].shape != shape or arrays[name].dtype != float:
             raise StoredFileError(f"The stored {name} do not fit the grid. Solve the model again.")
     expectations, policy, results = (np.ascontiguousarray(arrays[name]) for name in ARRAYS)

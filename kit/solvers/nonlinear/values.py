@@ -1,6 +1,6 @@
 """Value functions. Policies are known by now, so the Bellman equation is linear."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,10 @@ from kit.solvers import machine
 from kit.solvers.nonlinear import interpolation, node
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
+from kit.solvers.nonlinear.mesh.economy import MeshEconomy
+from kit.solvers.nonlinear.mesh.values import OnMesh
 from kit.solvers.nonlinear.node import F1, F2
-
-if TYPE_CHECKING:
-    from kit.solvers.nonlinear.solution import GlobalSolution
+from kit.solvers.nonlinear.starting import Iterate
 
 
 @machine.kernel(F1, F2, F2, F1, F2, int64, int64)
@@ -40,47 +40,50 @@ def interpolate(economy: Economy, table: Array, points: Array) -> Array:
     return out
 
 
+class _OnGrid:
+    """The parts of a Bellman equation, whose unknown is a table of expected values."""
+
+    def __init__(self, economy: Economy, state: Iterate, flow: str) -> None:
+        self.economy, names = economy, economy.plan.states
+        axes = np.meshgrid(*economy.points.values(), indexing="ij")
+        by_name = dict(zip(economy.points, axes, strict=True))
+        nodes = np.column_stack([by_name[name].ravel() for name in economy.coordinates])
+        columns = np.array([economy.columns[name] for name in (*names, flow)], np.int64)
+        outcomes = np.empty((len(economy.regimes), economy.size, len(columns)))
+        arguments = state.expectations, state.policy, nodes, columns, outcomes
+        economy.run(node.read_nodes, economy.size, 4096, *arguments)
+        closing = np.tile(nodes, (len(outcomes), 1, 1))
+        for k, name in enumerate(names):  # Extrapolating a value function is unstable.
+            closing[:, :, k] = np.nan_to_num(outcomes[:, :, k]).clip(*economy.points[name][[0, -1]])
+        self.closing = closing.reshape(-1, nodes.shape[1])
+        self.flows = np.nan_to_num(outcomes[:, :, -1])
+        self.integrate, self.results = Integrator(economy), state.results[:, :, -3:].copy()
+
+    def expect(self, at_nodes: Array) -> Array:
+        self.results[:, :, 0] = at_nodes.reshape(len(self.results), -1)
+        return self.integrate(self.results)[:, 0]
+
+    def read(self, table: Array, points: Array) -> Array:
+        return interpolate(self.economy, np.array(table[:, None]), np.array(points, order="C"))[:, 0]
+
+
 def expected_value(
-    solution: "GlobalSolution", flow: str, discount: float, points: Array
+    economy: Economy, state: Iterate, flow: str, discount: float, points: Array
 ) -> pd.Series:
-    economy, state = solution._economy, solution._state
     if flow not in economy.model.variables:
         raise UnknownNameError.among("variable", flow, economy.model.variables)
     discount = Parameter("discount", 0, "discount factor", "[0, 1)").read(discount)
-    mesh = dict(
-        zip(economy.points, np.meshgrid(*economy.points.values(), indexing="ij"), strict=True)
+    parts = (
+        OnMesh(economy, state, flow)
+        if isinstance(economy, MeshEconomy)
+        else _OnGrid(economy, state, flow)
     )
-    nodes = np.column_stack([mesh[name].ravel() for name in economy.coordinates])
-    states = len(economy.plan.states)
-    columns = np.array([economy.columns[name] for name in (*economy.plan.states, flow)], np.int64)
-    outcomes = np.empty((len(economy.regimes), economy.size, len(columns)))
-    economy.run(
-        node.read_nodes,
-        economy.size,
-        4096,
-        state.expectations,
-        state.policy,
-        nodes,
-        columns,
-        outcomes,
-    )
-    closing = np.tile(nodes, (len(outcomes), 1, 1))
-    for k, name in enumerate(economy.plan.states):  # Extrapolating a value function is unstable.
-        closing[:, :, k] = np.nan_to_num(outcomes[:, :, k]).clip(*economy.points[name][[0, -1]])
-    closing = closing.reshape(-1, nodes.shape[1])
-    integrate, results = Integrator(economy), state.results[:, :, -3:].copy()
-
-    def expect(at_nodes: Array) -> Array:
-        results[:, :, 0] = at_nodes.reshape(len(results), -1)
-        return integrate(results)[:, 0]
 
     def bellman(expected: Array) -> Array:
-        return expected - discount * expect(
-            interpolate(economy, np.array(expected[:, None]), closing)
-        )
+        return expected - discount * parts.expect(parts.read(expected, parts.closing))
 
-    flows = expect(np.nan_to_num(outcomes[:, :, states]))
-    operator = LinearOperator((economy.size, economy.size), bellman, dtype=float)
+    flows = parts.expect(parts.flows)
+    operator = LinearOperator((len(flows), len(flows)), bellman, dtype=float)
     with machine.single_threaded_blas():
         expected, failed = lgmres(
             operator,
@@ -93,4 +96,4 @@ def expected_value(
         raise ConvergenceError(
             f"The value of {flow} did not converge. Try a lower discount factor."
         )
-    return pd.Series(interpolate(economy, expected[:, None].copy(), points.copy())[:, 0], name=flow)
+    return pd.Series(parts.read(expected, points), name=flow)
