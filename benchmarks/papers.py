@@ -11,12 +11,12 @@ import time
 from kit import cache
 from kit.language.steady_state import steady_state
 from kit.papers import asset_purchases, capital_buffer, fiscal_multipliers, household_leverage
-from kit.solvers.nonlinear.economy import Economy
+from kit.solvers.nonlinear.mesh.economy import economy_for
 
 
 def compile_for(paper: object) -> None:
     method = paper.method()
-    Economy(steady_state(paper.model), method, method.grid).program.functions  # noqa: B018
+    economy_for(steady_state(paper.model), method, method.grid).program.functions  # noqa: B018
 
 
 def sample() -> object:
@@ -56,7 +56,7 @@ TASKS = {
     ),
     "purchases, both economies": (
         lambda: compile_for(asset_purchases),
-        lambda: asset_purchases.solve("purchases"),
+        lambda: (asset_purchases.solve(), asset_purchases.solve("purchases")),
     ),
     "leverage, mode and chains": (household_leverage.posterior, sample),
 }

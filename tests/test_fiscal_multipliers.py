@@ -8,7 +8,9 @@ from kit.papers.fiscal_multipliers import (
     TOOLS,
     VARIANTS,
     by_start_date,
+    crises_by_leverage,
     filter_history,
+    long_run,
     method,
     multiplier,
     recession,
@@ -19,10 +21,10 @@ from kit.papers.fiscal_multipliers import (
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("variant", ["baseline", "transfers to everyone", "inflation weight 2"])
+@pytest.mark.parametrize("variant", ["baseline", "transfers to everyone", "losses use goods"])
 def test_the_savers_budget_holds_with_all_tools_on_in_a_crisis(variant):
     shocks = dict.fromkeys(TOOLS, (1, 1)) | {"crisis": [1, 1, 1], "eps_a": -0.01}
-    path = solve(variant).impulse_response(shocks, start={"lev": 0.7}, levels=True)
+    path = solve(variant, "rough").impulse_response(shocks, start={"lev": 0.72}, levels=True)
     assert min(path["Fd"].max(), path["sk"].max(), path["sd"].max()) > 0
     assert path["walras_gap"].abs().max() < 1e-8
 
@@ -31,7 +33,38 @@ def test_the_command_reports_accuracy_in_crises_too(command):
     result = command("run", "fiscal-multipliers")
     assert result["walras_gap"] < 1e-8
     assert result["mean_log10_error"] < -3
-    assert result["mean_log10_error"] < result["mean_log10_error_in_crises"] < -2
+    assert result["mean_log10_error"] < result["mean_log10_error_in_crises"] < -3
+    assert result["flipping"] < 0.001 * 443_520
+    assert result["transfers_multiplier_in_crisis"] > 1 > 2 * result["transfers_multiplier"]
+
+
+def test_a_failed_banks_loss_uses_goods_only_in_the_old_reading():
+    for variant, uses_goods in [("baseline", False), ("losses use goods", True)]:
+        solution = solve(variant, "rough")
+        p, x = solution.parameters, solution.at(lev=0.72, crisis=1).iloc[0]
+        net_output = x["Y"] * (1 - p["eta"] / 2 * (x["Pi"] / p["Pi_bar"] - 1) ** 2)
+        foreclosures = p["lambda_crisis"] * p["m"] * p["chi"] * x["ph"] * (1 - x["Psi"])
+        assert x["Fd"] > 0.1
+        assert (abs(net_output - x["GDP"] - foreclosures) > 1e-6) == uses_goods
+
+
+def test_both_limits_usually_bind_as_a_crisis_starts():
+    path = long_run(solve())
+    first = path[path["crisis"].diff() == 1]
+    assert ((first["lam"] > 1e-6) & (first["mu"] > 1e-6)).mean() > 0.75
+
+
+def test_the_two_crises_have_the_same_productivity_and_differ_in_depth():
+    low, high = crises_by_leverage(solve()).values()
+    assert (low["a"] == 0).all()
+    assert (high["a"] == 0).all()
+    assert high["GDP"].min() < low["GDP"].min() < 0
+
+
+def test_the_leverage_grid_follows_the_calibration():
+    for variant in ("baseline", "losses use goods"):
+        solution = solve(variant, "rough")
+        assert solution.grid["lev"][-1] - solution.rest["lev"] == pytest.approx(0.028, abs=0.008)
 
 
 def test_the_paper_size_has_the_papers_nodes():
@@ -61,7 +94,7 @@ def test_the_filter_owns_up_to_its_few_ancestors_and_its_guard_can_fire(monkeypa
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_euler_errors_are_bounded(variant):
-    errors = solve(variant).errors(300, seed=1).mean()
+    errors = solve(variant, "rough").errors(300, seed=1).mean()
     assert errors.mean() < -2.5
     assert errors.median() < -2.5
 

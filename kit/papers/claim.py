@@ -2,6 +2,7 @@
 
 import csv
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from importlib.resources import files
@@ -79,16 +80,34 @@ def number(
     Give a `cause` only if an experiment showed it. It appears if there is a gap, and a `remark`
     in any case. A number that zero would match is trivial, as is a share within a point of 100.
     """
-    result, value, error = verdict(published, obtained, variance_share), _finite(obtained), _finite(error)
+    result, value, error = (
+        verdict(published, obtained, variance_share),
+        _finite(obtained),
+        _finite(error),
+    )
     whole = variance_share and float(published) >= 99
-    if kind == "prediction" and (whole or verdict(published, 0, variance_share) == "matches"):
+    if kind in ("prediction", "chosen on") and (
+        whole or verdict(published, 0, variance_share) == "matches"
+    ):
         kind = "trivial"
     if value is not None and error:
         nearby = (value + error * k / 5 for k in range(-10, 11))
         if any(verdict(published, other, variance_share) != result for other in nearby):
             remark = f"{remark} {NEAR_THE_EDGE}".strip()
     cause = "" if result == "matches" else cause or UNKNOWN
-    return Claim(claim, source, float(published), value, result, cause, calibration, remark, kind, headline, error)
+    return Claim(
+        claim,
+        source,
+        float(published),
+        value,
+        result,
+        cause,
+        calibration,
+        remark,
+        kind,
+        headline,
+        error,
+    )
 
 
 def statement(
@@ -109,12 +128,28 @@ def statement(
 
 
 def sampled(
-    claim: str, source: str, margin: float, error: float, evidence: str, cause: str = "", **labels: Any
+    claim: str,
+    source: str,
+    margin: float,
+    error: float,
+    evidence: str,
+    cause: str = "",
+    **labels: Any,
 ) -> Claim:
     """A claim in words that holds if a simulated `margin`, with this standard error, is positive."""
     row = statement(claim, source, margin > 0, evidence, cause, **labels)
     remark = f"{row.remark} {NEAR_THE_EDGE * bool(abs(margin) <= 2 * error)}".strip()
     return replace(row, standard_error=_finite(error), remark=remark)
+
+
+def narrowed_by(published: str, ours: float, experiments: Mapping[str, float]) -> str:
+    """A cause, if one of these experiments earns a better verdict than ours. Otherwise nothing."""
+    ranks = {"matches": 0, "close": 1, "differs": 2}
+    results = {name: ranks[verdict(published, value)] for name, value in experiments.items()}
+    best = min(results, key=results.__getitem__, default="")
+    if not best or results[best] >= ranks[verdict(published, ours)]:
+        return ""
+    return f"The gap {'narrows' if results[best] else 'closes'} {best}, at {experiments[best]:.3g}."
 
 
 def published_table(package: str) -> list[dict[str, str]]:

@@ -24,7 +24,9 @@ class Scoreboard:
     _claims: Mapping[str, Sequence[Claim]]
 
     def __post_init__(self) -> None:
-        ordered = {p: sorted(rows, key=lambda c: not c.headline) for p, rows in self._claims.items()}
+        ordered = {
+            p: sorted(rows, key=lambda c: not c.headline) for p, rows in self._claims.items()
+        }
         object.__setattr__(self, "_claims", ordered)
 
     @property
@@ -42,7 +44,9 @@ class Scoreboard:
     def only(self, *sources: str) -> "Scoreboard":
         """The rows whose source is one of these, such as "Table 2"."""
         claims = self._claims.items()
-        return Scoreboard({paper: [c for c in rows if c.source in sources] for paper, rows in claims})
+        return Scoreboard(
+            {paper: [c for c in rows if c.source in sources] for paper, rows in claims}
+        )
 
     def headlines(self) -> "Scoreboard":
         """The claims of each paper's abstract and introduction."""
@@ -125,7 +129,7 @@ def _title(claim: Claim) -> str:
 
 def _cell(value: float | str | None) -> str:
     if value is None:
-        return "no solution"
+        return "none"
     return value if isinstance(value, str) else f"{round(value, 6) + 0.0:.4g}"
 
 

@@ -40,6 +40,11 @@ class Filtered:
         """The log of the runs' mean likelihood."""
         return float(logsumexp(self.log_likelihoods) - np.log(len(self.log_likelihoods)))
 
+    def by_run(self) -> list[Histories]:
+        """The histories of each run that gave any. The runs are independent of one another."""
+        runs = self.histories._lineage[:, 0] % len(self.log_likelihoods)
+        return [self.histories.select(runs == run) for run in np.unique(runs)]
+
     def __repr__(self) -> str:
         return (
             f"<Filtered: log likelihood {self.log_likelihood:.1f}, {len(self.histories)} histories>"

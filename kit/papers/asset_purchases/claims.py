@@ -32,6 +32,7 @@ HEADLINES = {
 }
 # By source and series: the statistics that are not predictions. "" stands for all of them.
 NOT_PREDICTIONS = {
+    ("Table 2", "output"): {"standard deviation": "target"},
     ("Table 2", "GDP"): {"correlation with GDP": "trivial"},
     ("Table 2", "policy rate"): {"mean": "repeat"},
     ("Table 2", "inflation"): {"mean": "repeat"},
@@ -42,10 +43,14 @@ NOT_PREDICTIONS = {
     ("Table 3", "policy rate"): {"crises": "chosen on"},
     ("Table 3", "house prices"): {"mean": "target"},
     ("Table 3", "debt to income"): {"mean": "target"},
-    ("Table 3", "book LTV"): {"mean": "target"},
-    ("Table 3", "default rate"): {"mean": "target"},
+    ("Table 3", "book LTV"): {"mean": "chosen on"},
+    ("Table 3", "market LTV"): {"mean": "chosen on"},
+    ("Table 3", "real rate"): {"mean": "target"},
+    ("Table 3", "default rate"): {"mean": "target", "crises": "target"},
     ("Table 3", "loss given default"): {"": "chosen on"},
     ("Table 4", "GDP"): {"mean": "target", "standard deviation": "repeat"},
+    ("Table 4", "real rate"): {"standard deviation": "target"},
+    ("Table 4", "debt growth"): {"standard deviation": "target"},
     ("Table 4", "hours"): {"standard deviation": "repeat"},
     ("Table 4", "consumption"): {"standard deviation": "repeat"},
     ("Table 4", "policy rate"): {"standard deviation": "repeat"},
@@ -119,12 +124,16 @@ def _tables(size: str) -> Iterator[Claim]:
     errors = batch_error(
         lambda years: _flat(_published_tables(before.iloc[years], after.iloc[years])), len(before)
     )
-    placebo, calm = _flat(_published_tables(*_series(size, "placebo"))), before["default rate"] < 100 * moments.CRASH  # fmt: skip
+    placebo = _flat(_published_tables(*_series(size, "placebo")))
+    calm = before["default rate"] < 100 * moments.CRASH
     without_crashes = _flat(_published_tables(before[calm], after))
     others = _others(lambda *given, **shocks: _flat(_published_tables(*_series(*given, **shocks))))
-    in_table_3, values = {row["series"] for row in rows if row["source"] == "Table 3"}, _flat(tables)
+    in_table_3, values = (
+        {row["series"] for row in rows if row["source"] == "Table 3"},
+        _flat(tables),
+    )
     for row in rows:
-        source, name, statistic, published = (row[k] for k in ("source", "series", "statistic", "published"))  # fmt: skip
+        source, name, statistic, published = row.values()
         key, claim = f"{source}/{name}/{statistic}", f"{name[0].upper()}{name[1:]}: {statistic}"
         varied = {shock: table[key] for shock, table in others.items()}
         cause = _added_shocks_as_cause(published, varied)
@@ -149,13 +158,16 @@ def _tables(size: str) -> Iterator[Claim]:
         "In the long run, purchases move consumption from borrowers and bankers to savers",
         "Section 1", margins[weakest], errors[weakest],
         ", ".join(f"{group} {values[key]:+.1f}%" for group, key in zip(groups, keys, strict=True)),
-        kind="repeat", headline=True, remark=_on_signs(*(table[keys] * [-1, -1, 1] for table in others.values())),
+        kind="repeat", headline=True,
+        remark=_on_signs(*(table[keys] * [-1, -1, 1] for table in others.values())),
     )  # fmt: skip
 
 
 def _on_signs(*margins: Any) -> str:
     holds = {bool(np.all(margin > 0)) for margin in margins}
-    return f"The verdict {'is the same at every size of' if len(holds) == 1 else 'changes with'} the added shocks."
+    return (
+        f"The verdict {'changes' if len(holds) > 1 else 'does not change'} with the added shocks."
+    )
 
 
 def _flat(tables: dict[str, pd.DataFrame]) -> pd.Series:
@@ -185,7 +197,9 @@ def _frequencies(size: str) -> Iterator[Claim]:
 
 def _section_6(crisis: Crisis, among: slice = slice(None), policy: str = PROMISE) -> dict[str, Row]:
     rows: dict[str, Row] = {}
-    alone, helped = (from_year_before(crisis.benchmark, crisis.mean(p, among)) for p in (NONE, policy))
+    alone, helped = (
+        from_year_before(crisis.benchmark, crisis.mean(p, among)) for p in (NONE, policy)
+    )
     for name, label, *published in IN_YEAR_ZERO:
         for case, stated, path in zip((NONE, "purchases"), published, (alone, helped), strict=True):
             if stated:
@@ -194,7 +208,11 @@ def _section_6(crisis: Crisis, among: slice = slice(None), policy: str = PROMISE
     effects = crisis.effects(policy, IN_THE_CRISIS, among).loc[0]
     for (label, effect), stated in zip(effects.items(), EFFECTS, strict=True):
         rows[f"Effect of purchases on {label}"] = "Section 6", stated, effect
-    rows["Net lending by the Fed, % of trend GDP"] = "Section 6", "0.6", 100 * crisis.net_lending(among)
+    rows["Net lending by the Fed, % of trend GDP"] = (
+        "Section 6",
+        "0.6",
+        100 * crisis.net_lending(among),
+    )
     later = crisis.effects(policy, IN_THE_RECOVERY, among).loc[1]
     for name, stated in [("omega", "-4"), ("debt_to_income", "-13"), ("Cb", "4.4"), ("Y", "0.6")]:
         label, unit = IN_THE_RECOVERY[name].split(", ")

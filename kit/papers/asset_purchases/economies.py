@@ -41,7 +41,8 @@ def method(
     more_debt = steady["debt"] / steady_state(asset_purchases.model)["debt"]
     smaller, larger = min(more_debt, 1), max(more_debt, 1)
     debt = np.linspace(0.18 * smaller, 0.85 * larger, 9)
-    equity = np.linspace(0.23 * larger, steady["equity_cushion"] * np.expm1(-2.2 * steady["sigma_equity"]), 9)  # fmt: skip
+    least_equity = steady["equity_cushion"] * np.expm1(-2.2 * steady["sigma_equity"])
+    equity = np.linspace(0.23 * larger, least_equity, 9)
     excess = model["opening_debt"] / more_debt - 0.45
     return Method(
         unknowns="Pi q qH L Cb Ci",
@@ -69,7 +70,8 @@ def method(
 def _mesh(steady: SteadyState, steps: int, larger: float) -> Mesh:
     # The chance of bankruptcy rises within a few of these of zero. Below, wealth no longer matters.
     edge = 0.03 * steady["sigma_rho"] if steady["bankruptcy"] else 1e-9
-    wealth = np.unique(np.r_[-0.6 * larger, -3 * edge, -edge, edge, WEALTH, 0.22 * larger, 0.32 * larger].round(12))  # fmt: skip
+    ends, failing = larger * np.array([-0.6, 0.22, 0.32]), edge * np.array([-3, -1, 1])
+    wealth = np.unique(np.r_[ends, failing, WEALTH].round(12))
     return Mesh(
         axes={"W": subdivided(wealth[::-1], steps), "omega": subdivided(THRESHOLD, steps)},
         shocks={"debt": "u_debt", "l": "u_equity"},
@@ -90,14 +92,16 @@ class _Setting:
     model: Model
     size: str
     first_guess: float
-    changes: tuple[tuple[str, float], ...]
+    changes: tuple[tuple[str, Any], ...]
     version: Any = field(repr=False)
 
     def method(self, **options: Any) -> Method:
         plain = dict(self.without_rule().changes)
         return method(self.size, first_guess=self.first_guess, model=self.model, **options, **plain)
 
-    def solve(self, how: Method, start: GlobalSolution | None = None, **more: Any) -> GlobalSolution:
+    def solve(
+        self, how: Method, start: GlobalSolution | None = None, **more: Any
+    ) -> GlobalSolution:
         return solve_global(self.model, how, start=start, **dict(self.changes), **more)
 
     def without_rule(self) -> "_Setting":
@@ -121,8 +125,12 @@ def solve(
     if changes.pop("lsap", 0) and economy == "benchmark":
         economy = "purchases"
     if changes.pop("calm_below", 0):
-        ApproximationWarning("calm_below has no effect on the mesh, which needs no regimes.").issue()
-    setting = _Setting(model, size, FIRST_GUESS.read(first_guess), tuple(changes.items()), model._version)
+        ApproximationWarning(
+            "calm_below has no effect on the mesh, which needs no regimes."
+        ).issue()
+    setting = _Setting(
+        model, size, FIRST_GUESS.read(first_guess), tuple(changes.items()), model._version
+    )
     routes = {
         "benchmark": _benchmark,
         "purchases": _purchases,

@@ -49,7 +49,10 @@ def _paths(
     good = np.flatnonzero(np.isclose(path["z"], nodes[GOOD_YEAR]))
     before = path.to_numpy()[good[np.linspace(0, len(good) - 1, INHERITED).astype(int)]]
     (states, last), dates = benchmark._closing(before), np.arange(YEARS)
-    given = {"z": nodes[np.where(dates < max(years, 1), node, TREND)], "risky": 1.0 * (dates < years)}
+    given = {
+        "z": nodes[np.where(dates < max(years, 1), node, TREND)],
+        "risky": 1.0 * (dates < years),
+    }
     history = histories.drawn(benchmark._economy.drivers, last, YEARS, generator(0), given)
     crisis = first._advance(states, history[:, :1])
     afterwards = later._advance(benchmark._closing(crisis[:, 0])[0], history[:, 1:])
@@ -66,7 +69,9 @@ class Crisis:
 
     def paths(self, policy: str) -> Array:
         """By inherited state, year from -1, and variable."""
-        economies = (solve(e, self.size, **self.changes) for e in choose("policy", policy, POLICIES))
+        economies = (
+            solve(e, self.size, **self.changes) for e in choose("policy", policy, POLICIES)
+        )
         return _paths(self.benchmark, *economies, *self.shock)
 
     def mean(self, policy: str, among: slice = slice(None)) -> pd.DataFrame:
@@ -74,7 +79,9 @@ class Crisis:
         years = pd.RangeIndex(-1, YEARS, name="years from the crisis")
         return labelled(table.set_axis(years), self.benchmark.model, levels=True)
 
-    def effects(self, policy: str, labels: dict[str, str], among: slice = slice(None)) -> pd.DataFrame:
+    def effects(
+        self, policy: str, labels: dict[str, str], among: slice = slice(None)
+    ) -> pd.DataFrame:
         """Against no purchases, by year: in % or in points, as each label ends."""
         helped, alone = (self.mean(each, among)[list(labels)] for each in (policy, NONE))
         relative = [label.endswith("%") for label in labels.values()]
@@ -93,7 +100,8 @@ class Crisis:
             values |= {model[name]: year[k], model[name](-1): before[k]}
             values[model[name].ss] = solution.steady_state[name]
         share = evaluate(model.equations["purchase rule"].sides[1], values | {model["lsap"]: 1})
-        qH, q, new, lam_I, H_B, kappa, delta = map(values.get, model.symbols("qH q new lam_I H_B kappa delta"))  # fmt: skip
+        names = model.symbols("qH q new lam_I H_B kappa delta")
+        qH, q, new, lam_I, H_B, kappa, delta = (values[symbol] for symbol in names)
         room = evaluate(model.equations["loan-to-value limit"].sides[1], values) * qH * H_B
         lent = np.minimum(share * new, room * q * (1 - delta) / kappa).clip(0)
         return float(np.mean(lent * (lam_I > BINDING)))
@@ -139,7 +147,9 @@ def from_year_before(solution: GlobalSolution, path: pd.DataFrame) -> pd.DataFra
 def crisis_effects(size: str = "class", **changes: Any) -> pd.DataFrame:
     """Each policy against none, in the year of the crisis."""
     crisis = Crisis(size, **changes)
-    return pd.DataFrame({p: crisis.effects(p, IN_THE_CRISIS).loc[0] for p in (PROMISE, ONCE, "placebo")})
+    return pd.DataFrame(
+        {p: crisis.effects(p, IN_THE_CRISIS).loc[0] for p in (PROMISE, ONCE, "placebo")}
+    )
 
 
 def channels(size: str = "class", **changes: Any) -> pd.DataFrame:

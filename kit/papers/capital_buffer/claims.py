@@ -1,152 +1,213 @@
 """What Faria-e-Castro's buffer paper states, beside what the kit obtains."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
 
 from kit.errors import DegeneracyWarning, OffGridWarning, silenced
-from kit.papers.capital_buffer.economies import CALIBRATIONS, solve
-from kit.papers.capital_buffer.experiments import almost_crises, crises, long_run, policy_table
+from kit.filters.particle.histories import Histories
+from kit.papers.capital_buffer.economies import CALIBRATIONS, POLICIES, solve
+from kit.papers.capital_buffer.experiments import almost_crises, long_run, policy_table
 from kit.papers.capital_buffer.recession import filter_history, gain
-from kit.papers.claim import Claim, number, statement
+from kit.papers.claim import UNKNOWN, Claim, number, sampled, statement
+from kit.papers.sampling import batch_error, standard_error
+from kit.solvers.events import event_windows
 
-MORE_LEVERED = (
-    "Our banks rest nearer the run region than the paper's. It states neither the prices at "
-    "which it tests for that region nor its grid, and both move this."
-)
-RUN_COST = "It depends on whether a run's loss is spent, as the text implies, or only transferred."
-WELFARE = (
-    "A difference in the third decimal of two values, multiplied by 1 / (1 - beta). "
-    "Its sign follows the reading of the run cost."
+RUNS, FALL = "quarters in a run, %", "GDP in a run's first quarter, %"
+SAVERS, BORROWERS = (
+    f"{group} gain, % of one quarter's consumption" for group in ("savers'", "borrowers'")
 )
 TABLE_2 = {
-    "quarters in a run, %": (["2.54", "1.05", "0.92"], MORE_LEVERED),
-    "bank leverage": (["8.11", "7.94", "7.95"], MORE_LEVERED),
-    "borrowers' multiplier": (
-        ["0.16", "0.14", "0.14"],
-        "At 0.16 equation (33) gives houses no finite price, so the paper must report a "
-        "transformation of it, perhaps the square root used in its appendix.",
-    ),
-    "GDP in a run's first quarter, %": (["-5.49", "-4.31", "-3.62"], RUN_COST),
-    "savers' value": (["-1.99261", "-1.99314", "-1.99322"], ""),
-    "borrowers' value": (["-2.06639", "-2.06368", "-2.06326"], ""),
-    "savers' gain, % of one quarter's consumption": (["", "-10.3", "-11.8"], WELFARE),
-    "borrowers' gain, % of one quarter's consumption": (["", "20.6", "24.1"], WELFARE),
+    RUNS: ["2.54", "1.05", "0.92"],
+    "bank leverage": ["8.11", "7.94", "7.95"],
+    "borrowers' multiplier, in utils": ["0.16", "0.14", "0.14"],
+    FALL: ["-5.49", "-4.31", "-3.62"],
+    "savers' value": ["-1.99261", "-1.99314", "-1.99322"],
+    "borrowers' value": ["-2.06639", "-2.06368", "-2.06326"],
+    SAVERS: ["", "-10.3", "-11.8"],
+    BORROWERS: ["", "20.6", "24.1"],
+}
+GAINS = {"raise": "28.8", "raise and lower": "29.4"}
+# The abstract's four claims, under the printed parameters and the reading that the lessons favour.
+HEADLINES = {
+    (claim, calibration)
+    for calibration in ("stated", "retargeted")
+    for claim in (
+        "Raising the buffer more than halves crises",
+        "Consumption gained in 2007-2010, %: raise",
+        "With the buffer there is no run",
+        "The buffer is never actually raised",
+    )
 }
 
 
 def claims(size: str) -> Iterator[Claim]:
     yield from _targets(size)
-    for calibration in CALIBRATIONS:
-        yield from _policies(calibration, size)
-        yield from _recession(calibration, size)
+    rows = [
+        row for name in CALIBRATIONS for part in (_policies, _recession) for row in part(name, size)
+    ]
+    for row in rows:
+        others = [other for other in rows if other.claim == row.claim and other is not row]
+        yield replace(_compared(row, others), headline=(row.claim, row.calibration) in HEADLINES)
+
+
+def _compared(row: Claim, others: list[Claim]) -> Claim:
+    """The other calibrations are experiments: one that does better shows what the gap turns on."""
+    if row.cause != UNKNOWN:
+        return row
+    order = list(CALIBRATIONS)
+    later = [o for o in others if order.index(o.calibration) > order.index(row.calibration)]
+    for other in sorted(later, key=lambda other: other.verdict != "matches"):
+        if other.verdict == "matches" or (other.verdict, row.verdict) == ("close", "differs"):
+            change = "closes" if other.verdict == "matches" else "narrows"
+            return replace(
+                row, cause=f"The gap {change} under the {other.calibration} calibration."
+            )
+    return row
 
 
 def _targets(size: str) -> Iterator[Claim]:
     solution, source = solve(size=size), "Section 3.1"
-    rest, steady = solution.rest, solution.steady_state
-    below = "Fear of runs keeps lending below its deterministic level."
-    yield number("Aggregate loan-to-value ratio, %", source, "60", 100 * steady["nu"])
-    yield number(
+    rest, steady, target = solution.rest, solution.steady_state, partial(number, kind="target")
+    yield target("Aggregate loan-to-value ratio, %", source, "60", 100 * steady["nu"])
+    yield target(
         "Default rate, % (read as quarterly)", "Table 1", "0.5", 100 * steady["default_rate"]
     )
-    yield number("Household debt over GDP, %", source, "70", 100 * rest["debt_to_gdp"], below)
-    yield number(
-        "Mortgage spread, % a year",
-        source,
-        "2",
-        400 * rest["mortgage_spread"],
-        "The paper does not define it. Ours is the promised yield over the policy rate.",
+    for calibration in ("stated", "retargeted"):
+        rest = solve(calibration=calibration, size=size).rest
+        debt, without_risk = 100 * rest["debt_to_gdp"], 100 * steady["debt_to_gdp"]
+        yield target(
+            "Household debt over GDP, %", source, "70", debt, calibration=calibration,
+            remark=f"It is {without_risk:.0f} in the deterministic steady state of the stated model.",
+        )  # fmt: skip
+        yield target(
+            "Mortgage spread, % a year", source, "2", 400 * rest["mortgage_spread"],
+            calibration=calibration,
+            remark="The paper does not define it. Ours is the promised yield over the policy rate.",
+        )  # fmt: skip
+        payout = (rest["Zb"] - rest["lev"]) * rest["B"] / (rest["Pi"] * rest["Eq"]) - 1
+        yield target(
+            "Banks' net payout rate, %", source, "3.5", 100 * payout, calibration=calibration
+        )
+    windows = almost_crises(solution)
+    date = windows.median["GDP"].loc[0:].idxmin()
+    dip, band = windows.median["GDP"][date], (windows.high - windows.low)["GDP"][date]
+    error = 1.25 * band / 3.92 / windows.episodes**0.5  # Of a median, if episodes are about normal.
+    yield sampled("The threat of a run alone lowers GDP", "Figure 5", -dip, error, f"{dip:.2f}%")
+    errors = solution.errors(seed=0).mean(axis=1)
+    yield sampled(
+        "Errors average about -3 in log10, or less", "Appendix B.2", -2.5 - errors.mean(),
+        batch_error(lambda part: errors.iloc[part].mean(), len(errors)), f"{errors.mean():.1f}",
+        kind="target",
+    )  # fmt: skip
+
+
+def _simulated(paths: dict[str, pd.DataFrame], quarters: slice = slice(None)) -> pd.Series:
+    """What a stretch of each policy's simulation says. They all have the same shocks."""
+    found = {}
+    for policy, whole in paths.items():
+        path = whole.iloc[quarters]
+        windows = event_windows(path[["GDP"]], path["x"] > 0.5)
+        found[f"{RUNS}: {policy}"] = 100 * path["x"].mean()
+        found[f"{FALL}: {policy}"] = windows.median["GDP"][0]
+        found[f"episodes: {policy}"] = windows.episodes
+    without, raised, both = (
+        found[f"{RUNS}: {p}"] for p in ("no policy", "raise", "raise and lower")
     )
-    dip = almost_crises(solution).median["GDP"].loc[0:].min()
-    yield statement("The threat of a run alone lowers GDP", "Figure 5", dip < 0, f"{dip:.2f}%")
-    error = solution.errors(seed=0).to_numpy().mean()
-    yield statement(
-        "Errors average about -3 in log10, or less", "Appendix B.2", error < -2.5, f"{error:.1f}"
-    )
+    found |= {"cut": 100 * (1 - raised / without), "further cut": raised - both}
+    found["release"] = 100 * (1 - found[f"{FALL}: lower"] / found[f"{FALL}: no policy"])
+    found["exposed"] = 100 * paths["no policy"]["regime"].iloc[quarters].ne(0).mean()
+    return pd.Series(found)
+
+
+def _kind(row: str, policy: str, calibration: str) -> str:
+    if row.endswith("value"):  # The rule's band is some thirty times the effect of any policy.
+        return "trivial"
+    if (row, policy) == (RUNS, "no policy"):
+        return "target"
+    if "utils" in row or (calibration != "stated" and row in (FALL, SAVERS)):
+        return "chosen on"
+    return "repeat" if row == "bank leverage" and policy != "no policy" else "prediction"
 
 
 def _policies(calibration: str, size: str) -> Iterator[Claim]:
-    table = policy_table(calibration, size)
-    for row, (published, note) in TABLE_2.items():
+    table, economies = (
+        policy_table(calibration, size),
+        {p: solve(p, calibration, size) for p in POLICIES},
+    )
+    paths = {p: s.in_units(long_run(s)[["GDP", "x", "regime"]]) for p, s in economies.items()}
+    found, labels = _simulated(paths), {"calibration": calibration}
+    errors = batch_error(partial(_simulated, paths), len(paths["raise"]), batches=10)
+    for row, published in TABLE_2.items():
         for policy, value in zip(table, published, strict=True):
             if value:
-                name = f"{row[0].upper()}{row[1:]}: {policy}"
                 yield number(
-                    name, "Table 2", value, table.loc[row, policy], note, calibration=calibration
-                )
-    without, raised, both = table.loc["quarters in a run, %"]
-    yield statement(
-        "Raising the buffer more than halves crises", "Section 4.3", raised < without / 2,
-        f"{100 * (raised / without - 1):.0f}%", MORE_LEVERED, calibration=calibration,
+                    f"{row[0].upper()}{row[1:]}: {policy}", "Table 2", value, table.loc[row, policy],
+                    error=errors.get(f"{row}: {policy}"), kind=_kind(row, policy, calibration),
+                    calibration=calibration,
+                )  # fmt: skip
+    yield sampled(
+        "Raising the buffer more than halves crises", "Section 4.3", found["cut"] - 50,
+        errors["cut"], f"{-found['cut']:.0f}%", **labels,
     )  # fmt: skip
-    yield statement(
-        "Lowering it in a run as well makes crises rarer still", "Section 4.3", both < raised,
-        f"{both:.2f}% against {raised:.2f}%",
-        "Banks leave a run with more leverage, so a second run follows more often.",
-        calibration=calibration,
-    )  # fmt: skip
-    plain, released = (
-        crises(solve(p, calibration, size)).median["GDP"][0] for p in ("no policy", "lower")
+    (raised, both), (few, more) = (
+        found[[f"{name}: raise", f"{name}: raise and lower"]] for name in (RUNS, "episodes")
     )
+    recurring = (
+        f"Runs recur: crises start {100 * (more / few - 1):+.0f}% more often, and each has "
+        f"{100 * (both / more / (raised / few) - 1):+.0f}% more quarters in a run."
+    )
+    yield sampled(
+        "Lowering it in a run as well makes crises rarer still", "Section 4.3", found["further cut"],
+        errors["further cut"], f"{both:.2f}% against {raised:.2f}%",
+        recurring * bool(both / raised > (more / few) ** 2), **labels,
+    )  # fmt: skip
     yield number(
-        "Releasing the buffer shrinks the fall in GDP by, %", "Section 4.2", "33",
-        100 * (1 - released / plain),
-        "The risk of a second run keeps deposits dear. " + RUN_COST,
-        calibration=calibration,
+        "Releasing the buffer shrinks the fall in GDP by, %", "Section 4.2", "33", found["release"],
+        error=errors["release"], calibration=calibration,
     )  # fmt: skip
-    safe = long_run(solve("no policy", calibration, size))["regime"].eq(0).mean()
-    yield statement(
-        "The economy leaves the safe region at times", "Figure 3", safe < 1,
-        f"{100 * (1 - safe):.0f}% of quarters", calibration=calibration,
+    yield sampled(
+        "The economy leaves the safe region at times", "Figure 3", found["exposed"], errors["exposed"],
+        f"{found['exposed']:.0f}% of quarters", kind="repeat", **labels,
     )  # fmt: skip
+
+
+def _counterfactual(actual: Histories, calibration: str, size: str) -> pd.Series:
+    replayed = {policy: actual.replay(solve(policy, calibration, size)) for policy in GAINS}
+    regime = replayed["raise"]["regime"].loc["2007":"2010"]
+    shares = {"run": regime.eq(2).any().mean(), "raised": regime.eq(1).any().mean()}
+    return pd.Series(
+        {policy: gain(actual, each).mean() for policy, each in replayed.items()} | shares
+    )
 
 
 def _recession(calibration: str, size: str) -> Iterator[Claim]:
     with silenced((OffGridWarning, DegeneracyWarning)):
-        actual = filter_history(calibration, size).histories
+        filtered = filter_history(calibration, size)
+    actual, source = filtered.histories, "Section 5.3"
+    # The two switches that both other calibrations share were picked for this story.
+    kind = "prediction" if calibration == "stated" else "chosen on"
     runs = actual.median.index[actual.median["x"] > 0.5]
-    timing = (
-        "The funding shock can fit the spread of 2008 without a run, so the filter dates the "
-        "run by the fall in consumption."
-    )
     span = f"{runs[0]} to {runs[-1]}" if len(runs) else "no run"
-    source = "Section 5.3"
-    yield statement(
-        "The run starts in 2008Q3",
-        source,
-        span.startswith("2008Q3"),
-        span,
-        timing,
-        calibration=calibration,
-    )
-    yield statement(
-        "The run ends in 2010", source, "to 2010" in span, span, timing, calibration=calibration
-    )
-    reading = (
-        "The gain hangs on whether the buffer keeps banks out of the run region, and so on the "
-        "readings of the run cost and of the funding shock's timing."
-    )
-    gains = {"raise": "28.8", "raise and lower": "29.4"}
-    replayed = {policy: actual.replay(solve(policy, calibration, size)) for policy in gains}
-    for policy, published in gains.items():
-        yield number(
-            f"Consumption gained in 2007-2010, %: {policy}", source, published,
-            gain(actual, replayed[policy]).mean(), reading, calibration=calibration,
-        )  # fmt: skip
-    regime = replayed["raise"]["regime"].loc["2007":"2010"]
-    for claim, level, note in [
-        ("With the buffer there is no run", 2, reading),
-        (
-            "The buffer is never actually raised",
-            1,
-            "The filtered shocks carry banks into the run region.",
-        ),
+    for claim, holds in [
+        ("The run starts in 2008Q3", span.startswith("2008Q3")),
+        ("The run ends in 2010", "to 2010" in span),
     ]:
-        share = regime.eq(level).any().mean()
-        yield statement(
-            claim,
-            source,
-            share < 0.5,
-            f"happens on {share:.0%} of paths",
-            note,
-            calibration=calibration,
-        )
+        yield statement(claim, source, holds, span, calibration=calibration, kind=kind)
+    found = _counterfactual(actual, calibration, size)
+    errors = standard_error(_counterfactual(run, calibration, size) for run in filtered.by_run())
+    for policy, published in GAINS.items():
+        yield number(
+            f"Consumption gained in 2007-2010, %: {policy}", source, published, found[policy],
+            calibration=calibration, error=errors[policy], kind=kind if policy == "raise" else "repeat",
+        )  # fmt: skip
+    for claim, event in [
+        ("With the buffer there is no run", "run"),
+        ("The buffer is never actually raised", "raised"),
+    ]:
+        yield sampled(
+            claim, source, 0.5 - found[event], errors[event], f"happens on {found[event]:.0%} of paths",
+            calibration=calibration, kind=kind,
+        )  # fmt: skip

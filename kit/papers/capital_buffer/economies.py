@@ -1,5 +1,6 @@
 """The economies that the paper compares, and how each is solved."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -18,10 +19,13 @@ POLICIES: dict[str, dict[str, float]] = {
     "raise and lower": {"kappa_hi": 0.11, "kappa_low": 0.06},
     "lower": {"kappa_low": 0.06},
 }
-# "panic" was picked after seeing results: it is the reading that tells the paper's story of 2008.
-CALIBRATIONS: dict[str, dict[str, str]] = {
+# Both were picked after seeing results: "panic" because it tells the paper's story of 2008, and
+# theta to give the paper's target for the frequency of runs with no policy.
+PANIC = {"run_cost": "transfer", "funding_timing": "next"}
+CALIBRATIONS: dict[str, dict[str, Any]] = {
     "stated": {},
-    "panic": {"run_cost": "transfer", "funding_timing": "next"},
+    "panic": PANIC,
+    "retargeted": PANIC | {"theta": 0.935},
 }
 # Points for productivity, funding, debt and leverage. The paper does not state its grid.
 POINTS = {"class": (13, 5, 7, 25), "paper": (25, 9, 13, 49)}
@@ -31,13 +35,17 @@ def method(size: str = "class", **parameters: Any) -> Method:
     """Fear of runs keeps debt and leverage well below their deterministic steady state."""
     steady = steady_state(model, **parameters)
     fearless = max(0, 1 - steady["p"] / 0.05) ** 2
-    shift = steady["lev"] - steady_state(model)["lev"] + 0.02 * fearless
+    usual = steady_state(model)
+    shift = steady["lev"] - usual["lev"] + 0.02 * fearless
+    # Banks that keep more of their earnings lend more, and undamped iteration then cycles.
+    richer = np.clip(steady["theta"] - usual["theta"], 0, 0.02)
+    low, high = np.array([0.55, 0.86]) + np.array([9, 5]) * richer + 0.22 * fearless
 
     def grid(a: int, delta: int, debt: int, leverage: int, width: float = 4.5) -> dict[str, Any]:
         return {
             "a": Quadrature(a, width, refine=3),
             "delta": Quadrature(delta, 3.5, refine=3),
-            "B": (np.linspace(0.55, 0.86, debt) + 0.22 * fearless) * steady["B"],
+            "B": np.linspace(low, high, debt) * steady["B"],
             "lev": Axis(np.linspace(0.76, 0.88, leverage) + shift, above=0),
         }
 
@@ -55,6 +63,8 @@ def method(size: str = "class", **parameters: Any) -> Method:
         restarts=[{"Cb": Cb, "Qb": Qb, "w": w, "Cs": 1, "Pi": 1} for Cb, Qb, w in slumps],
         largest_step=0.05,
         blur=0.004,
+        damping=0.5 if richer else 1,
+        may_flip=0.01 if richer else 0,
     )
 
 
@@ -80,5 +90,11 @@ def solve(
 
 @lru_cache(maxsize=24)
 def _solve(size: str, **parameters: Any) -> GlobalSolution:
-    start = _solve("class") if parameters else None
-    return solve_global(model, method(size, **parameters), start=start, **parameters)
+    how, start = method(size, **parameters), _solve("class") if parameters else None
+    if size == "paper":
+        how, start = replace(how, coarse=()), _solve("class", **parameters)
+    elif "theta" in parameters:  # One step at a time: the reading, then theta, then the policy.
+        last = {"kappa_hi", "kappa_low"} & {*parameters} or {"theta"}
+        earlier = {name: value for name, value in parameters.items() if name not in last}
+        how, start = replace(how, coarse=()), _solve("class", **earlier)
+    return solve_global(model, how, start=start, **parameters)

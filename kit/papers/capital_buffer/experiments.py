@@ -61,6 +61,7 @@ def _column(solution: GlobalSolution) -> dict[str, float]:
         "quarters in a run, %": 100 * _long_run(solution)["x"].mean(),
         "bank leverage": solution.rest["bank_leverage"],
         "borrowers' multiplier": solution.rest["lam"],
+        "borrowers' multiplier, in utils": solution.rest["lam"] / solution.rest["Cb"],
         "GDP in a run's first quarter, %": crises(solution).median["GDP"][0],
         "savers' value": welfare(solution, "Us", "beta"),
         "borrowers' value": welfare(solution, "Ub", "beta_b"),

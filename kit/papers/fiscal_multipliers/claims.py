@@ -1,37 +1,38 @@
 """What Faria-e-Castro's multipliers paper states, beside what the kit obtains."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
+import pandas as pd
 
 from kit.errors import DegeneracyWarning, OffGridWarning, silenced
 from kit.filters.particle.histories import Histories
-from kit.papers.fiscal_multipliers.economies import TOOLS, solve
+from kit.filters.particle.runs import Filtered, particle_filter
+from kit.papers.claim import Claim, narrowed_by, number, sampled, statement
+from kit.papers.fiscal_multipliers.economies import APPENDIX_SIZES, TOOLS, solve
 from kit.papers.fiscal_multipliers.experiments import crises_by_leverage, moments
 from kit.papers.fiscal_multipliers.multipliers import ex_ante_multipliers, multipliers
-from kit.papers.fiscal_multipliers.policies import discretise, policy_series
+from kit.papers.fiscal_multipliers.policies import discretise, policy_dates, policy_series
 from kit.papers.fiscal_multipliers.recession import (
     STARTS,
     crisis_dates,
     filter_history,
     gain,
+    observed,
     without,
 )
-from kit.papers.claim import Claim, number, statement
+from kit.papers.sampling import batch_error, standard_error
 
 OPENING_SOURCES = {"Section 3.1", "Figure 1", "Table 3", "Appendix B.2"}
-SCALE = "Steady-state output, which the paper does not state, sets the size of bank equity."
-CONSTRAINTS = (
-    "Our borrowers are at their limit in normal times and mostly off it in the crisis, the "
-    "reverse of the paper's, and our banks fail in greater numbers."
-)
-DATING = "The gain turns on whether banks go over a cliff as the crisis starts. " + CONSTRAINTS
-PEAKS = "Peaks come from single quarters near a cliff in the solution. " + CONSTRAINTS
+BINDING = 1e-3
+AT_THE_PAPERS_DATE = "if the crisis starts in 2008Q4, as in the paper"
 TABLE_3 = {
     "no policy": ["0.5990", "0.7228", "0.0199", "1.8557", "0.7013", "0.5069"],
     "baseline": ["0.6001", "0.7228", "0.0200", "1.9447", "0.7030", "0.5081"],
     "policy responds to crises": ["0.6007", "0.7253", "0.0201", "1.9456", "0.7110", "0.5156"],
 }
+# For the baseline. The other columns differ from it by less than the rule can tell.
+TABLE_3_KINDS = ["target", "chosen on", "target", "target", "target", "repeat"]
 # The gain from policy, then the peak multiplier of each tool.
 COUNTERFACTUALS = {
     "baseline": ("Table 5", ["7.1762", "1.2575", "1.5372", "1.4937", "2.1109"]),
@@ -53,51 +54,42 @@ def claims(size: str) -> list[Claim]:
 def opening_claims(size: str) -> Iterator[Claim]:
     solution, source = solve(size=size), "Section 3.1"
     rest = solution.rest
-    yield number("Income tax rate, %", source, "21.18", 100 * solution.parameters["tau"])
     yield number(
-        "TED spread at rest, % a year",
-        source,
-        "0.25",
-        400 * rest["ted_spread"],
-        "Table 1 gives 0.12 for the same target, and we lie between.",
+        "Income tax rate, %", source, "21.18", 100 * solution.parameters["tau"], kind="input"
     )
     yield number(
-        "Banks' net payout rate, %",
-        source,
-        "2.5",
-        100 * rest["payout_rate"],
-        "The paper does not define it. Ours is dividends less new equity, over equity.",
-    )
+        "TED spread at rest, % a year", source, "0.25", 400 * rest["ted_spread"], kind="target",
+        remark="Table 1 gives 0.12 for the same target.",
+    )  # fmt: skip
+    yield number(
+        "Banks' net payout rate, %", source, "2.5", 100 * rest["payout_rate"], kind="target",
+        remark="The paper does not define it. Ours is dividends less new equity, over equity.",
+    )  # fmt: skip
+    for group, name in [("Banks", "mu"), ("Borrowers", "lam")]:
+        yield statement(
+            f"{group} are unconstrained at rest", source, rest[name] < BINDING,
+            f"multiplier {abs(rest[name]):.3f}", kind="target",
+        )  # fmt: skip
+    low, high = (path["GDP"].min() for path in crises_by_leverage(solution, 0.05).values())
     yield statement(
-        "Banks are unconstrained at rest",
-        source,
-        rest["mu"] < 1e-3,
-        f"multiplier {abs(rest['mu']):.3f}",
-        SCALE,
-    )
-    yield statement(
-        "Borrowers are unconstrained at rest",
-        source,
-        rest["lam"] < 1e-3,
-        f"multiplier {rest['lam']:.3f}",
-        CONSTRAINTS,
-    )
-    low, high = (median["GDP"].min() for median in crises_by_leverage(solution).values())
-    yield statement(
-        "Crises are deeper from high leverage",
-        "Figure 1",
-        high < low,
-        f"GDP {high:.1f}% against {low:.1f}%",
-        CONSTRAINTS,
-    )
-    error = solution.errors(seed=0).to_numpy().mean()
-    yield statement(
-        "Errors average about -3 in log10, or less", "Appendix B.2", error < -2.5, f"{error:.1f}"
-    )
-    for name, published in TABLE_3.items():
-        economy = solve(size=size, tools=False) if name == "no policy" else solve(name, size)
-        for (row, value), stated in zip(moments(economy).items(), published, strict=True):
-            yield number(f"{row[0].upper()}{row[1:]}: {name}", "Table 3", stated, value, SCALE)
+        "Crises are deeper from high leverage", "Figure 1", high < low,
+        f"GDP {high:.1f}% against {low:.1f}%", remark="Both start from the same productivity.",
+    )  # fmt: skip
+    errors = solution.errors(seed=0).mean(axis=1)
+    yield sampled(
+        "Errors average about -3 in log10, or less", "Appendix B.2", -2.5 - errors.mean(),
+        batch_error(lambda part: errors.iloc[part].mean(), len(errors)), f"{errors.mean():.1f}",
+        kind="target",
+    )  # fmt: skip
+    variant = solve("policy responds to crises", APPENDIX_SIZES[size])
+    economies = solve(size=size, tools=False), solution, variant
+    for (name, published), economy in zip(TABLE_3.items(), economies, strict=True):
+        rows = zip(moments(economy).items(), published, TABLE_3_KINDS, strict=True)
+        for (row, value), stated, kind in rows:
+            yield number(
+                f"{row[0].upper()}{row[1:]}: {name}", "Table 3", stated, value,
+                kind=kind if name == "baseline" else "repeat",
+            )  # fmt: skip
 
 
 def _policy_chains() -> Iterator[Claim]:
@@ -105,128 +97,145 @@ def _policy_chains() -> Iterator[Claim]:
     reading = "Our series is read from Figure 2 and converted by footnote 30, with quarterly GDP."
     for (tool, series), (size, stay) in zip(policy_series().items(), published, strict=True):
         fitted = discretise(series)
-        yield number(f"Size of {tool}, %", "Table 2", size, fitted.size, reading)
-        yield number(
-            f"Persistence of {tool}", "Table 2", stay, fitted.stay,
-            "Three of the paper's four are exactly a half, which suggests a bound or a starting value.",
-        )  # fmt: skip
+        yield number(f"Size of {tool}, %", "Table 2", size, fitted.size, remark=reading)
+        yield number(f"Persistence of {tool}", "Table 2", stay, fitted.stay)
+
+
+def _measured(
+    filtered: Filtered, measure: Callable[[Histories], pd.Series]
+) -> tuple[pd.Series, pd.Series]:
+    """On all the histories, and the standard errors that the filter's independent runs give."""
+    return measure(filtered.histories), standard_error(map(measure, filtered.by_run()))
+
+
+def _story(actual: Histories) -> pd.Series:
+    inactive, onset, found = without(actual), crisis_dates(actual)[0], {}
+    for name, histories in [("with", actual), ("without", inactive)]:
+        found[f"trough {name}"] = histories.median["log_C"].min()
+        found[f"spread {name}"] = histories.median["ted_spread"].max()
+    found["deeper"] = 100 * (found["trough without"] / found["trough with"] - 1)
+    added = (actual["bank_value"] - inactive["bank_value"]).loc["2008Q4"].median()
+    found["bank value"] = 100 * added / actual._solution.rest["C"]
+    found["both bind"] = (
+        actual.median.loc[onset : onset + 1, ["lam", "mu"]].min(axis=None) - BINDING
+    )
+    found |= {tool: gain(actual, without(actual, tool)).mean() for tool in TOOLS}
+    found["lead"] = min(found["transfers"], found["injections"]) - max(
+        found["purchases"], found["guarantees"]
+    )
+    for tool in ("purchases", "transfers"):
+        found[f"calm {tool}"] = np.median(multipliers(actual, tool).loc[:"2006"])
+    found["ex ante"] = ex_ante_multipliers(actual, "injections").loc[onset].median()
+    return pd.Series(found)
+
+
+def _start(dates: pd.PeriodIndex, size: str) -> Claim:
+    looser = particle_filter(
+        solve(size=size),
+        observed(),
+        seed=0,
+        particles=2000,
+        errors=0.25,
+        known=policy_dates(),
+        paths=20,
+    )
+    cause = (
+        "It turns on the measurement errors: at 25% of each series, not 10%, we find 2008Q4 too."
+    )
+    return statement(
+        "The crisis starts in 2008Q4", "Figure 3", str(dates[0]) == "2008Q4",
+        f"{dates[0]} to {dates[-1]}", cause * (str(crisis_dates(looser.histories)[0]) == "2008Q4"),
+    )  # fmt: skip
 
 
 def _recession(size: str) -> Iterator[Claim]:
-    actual, source = filter_history(size=size).histories, "Section 5.2"
-    inactive, dates = without(actual), crisis_dates(actual)
-    yield statement(
-        "The crisis starts in 2008Q4", "Figure 3", str(dates[0]) == "2008Q4", f"{dates[0]} to {dates[-1]}",
-        "That quarter's default rate lies midway between the model's normal and crisis levels.",
-    )  # fmt: skip
-    for name, histories, trough, spread in [
-        ("with", actual, "-6", "2.5"),
-        ("without", inactive, "-8", "4"),
+    filtered = filter_history(size=size)
+    (found, errors), actual = _measured(filtered, _story), filtered.histories
+    imposed, dates = (
+        _story(filter_history(size=size, start="2008Q4").histories),
+        crisis_dates(actual),
+    )
+    yield _start(dates, size)
+    for key, claim, source, published, kind in [
+        ("trough with", "Consumption's trough with policy, %", "Section 5.2", "-6", "input"),
+        ("trough without", "Consumption's trough without policy, %", "Section 5.2", "-8", "repeat"),
+        ("deeper", "The fall in consumption is larger without policy by, %", "Section 1", "50", ""),
+        ("spread with", "Peak TED spread with policy, % a year", "Section 5.2", "2.5", ""),
+        ("spread without", "Peak TED spread without policy, % a year", "Section 5.2", "4", ""),
+        ("bank value", "Bank value added in 2008Q4, % of consumption", "Section 5.4", "1.78", ""),
+        ("calm purchases", "The purchases multiplier in normal times", "Section 1", "0.50", ""),
     ]:
-        lowest, widest = histories.median["log_C"].min(), histories.median["ted_spread"].max()
+        cause = narrowed_by(published, found[key], {AT_THE_PAPERS_DATE: imposed[key]})
         yield number(
-            f"Consumption's trough {name} policy, %",
-            source,
-            trough,
-            lowest,
-            "The data themselves fall to -7.5. " + DATING,
-        )
-        yield number(
-            f"Peak TED spread {name} policy, % a year", source, spread, widest, CONSTRAINTS
-        )
-    added = (actual["bank_value"] - inactive["bank_value"]).loc["2008Q4"].median()
-    yield number(
-        "Bank value added in 2008Q4, % of consumption",
-        "Section 5.4",
-        "1.78",
-        100 * added / solve(size=size).rest["C"],
-        DATING,
-    )
-    both = ((actual.median["lam"] > 1e-3) & (actual.median["mu"] > 1e-3))[dates].sum()
-    yield statement(
-        "Both limits bind in the crisis",
-        "Figure A.11",
-        both > 0,
-        f"in {both} of {len(dates)} quarters",
-        CONSTRAINTS,
-    )
+            claim, source, published, found[key], cause, error=errors[key], kind=kind or "prediction",
+            headline=source == "Section 1",
+            remark="The data themselves fall to -7.5." * key.startswith("trough"),
+        )  # fmt: skip
 
-    parts = {tool: gain(actual, without(actual, tool)).mean() for tool in TOOLS}
-    listed, source = ", ".join(f"{tool} {part:.1f}" for tool, part in parts.items()), "Section 5.3"
-    largest = set(sorted(parts, key=parts.__getitem__)[-2:])
-    yield statement(
-        "Transfers and injections did most",
-        source,
-        largest == {"transfers", "injections"},
-        listed,
-        DATING,
-    )
-    yield statement(
-        "Purchases lowered consumption",
-        source,
-        parts["purchases"] < 0,
-        f"{parts['purchases']:.1f}",
-        DATING,
-    )
-    yield statement(
-        "Guarantees raised it",
-        source,
-        parts["guarantees"] > 0,
-        f"{parts['guarantees']:.1f}",
-        DATING,
-    )
-
-    calm = {
-        tool: np.median(multipliers(actual, tool).loc[:"2006"])
-        for tool in ("purchases", "transfers")
-    }
-    yield statement(
-        "The purchases multiplier is normally under 0.6",
-        "Section 5.4",
-        calm["purchases"] < 0.6,
-        f"{calm['purchases']:.2f}",
-        CONSTRAINTS,
-    )
-    yield statement(
-        "The transfer multiplier is normally near zero (under 0.1)",
-        "Section 5.4",
-        calm["transfers"] < 0.1,
-        f"{calm['transfers']:.2f}",
-        CONSTRAINTS,
-    )
-    onset = ex_ante_multipliers(actual, "injections").loc[dates[0]].median()
-    yield statement(
-        "Ex ante, injections have a negative multiplier as the crisis starts",
-        "Appendix E.5",
-        onset < 0,
-        f"{onset:.2f}",
-        "We divide by gross outlay. The paper's net cost can be near zero or negative.",
-    )
+    both = (actual.median.loc[dates, ["lam", "mu"]] > BINDING).all(axis=1)
+    cause = f"They do {AT_THE_PAPERS_DATE}." * bool(imposed["both bind"] > 0)
+    yield sampled(
+        "Both limits bind in the crisis's first two quarters", "Figure A.11", found["both bind"],
+        errors["both bind"], f"in {both.iloc[:2].sum()} of those, and {both.sum()} of all {len(dates)}",
+        cause, kind="chosen on",
+    )  # fmt: skip
+    listed = ", ".join(f"{tool} {found[tool]:.1f}" for tool in TOOLS)
+    yield sampled(
+        "Transfers and injections did most", "Section 5.3", found["lead"], errors["lead"], listed,
+        headline=True,
+    )  # fmt: skip
+    for key, claim, source, sign, limit, kind in [
+        ("purchases", "Purchases lowered consumption", "Section 5.3", -1, 0, ""),
+        ("guarantees", "Guarantees raised it", "Section 5.3", 1, 0, ""),
+        ("calm purchases", "Purchases' multiplier is normally under 0.6", "Section 5.4", -1, 0.6, "repeat"),
+        ("calm transfers", "The transfer multiplier is normally under 0.1", "Section 5.4", -1, 0.1, ""),
+        ("ex ante", "Ex ante, injections' multiplier is negative at first", "Appendix E.5", -1, 0, ""),
+    ]:  # fmt: skip
+        margin = sign * (found[key] - limit)
+        yield sampled(
+            claim, source, margin, errors[key], f"{found[key]:.2f}", kind=kind or "prediction"
+        )
     for start in STARTS:
-        imposed = filter_history(size=size, start=start).histories
-        yield _gain("Section 5.2", "7.18", imposed, "baseline", f"start imposed at {start}")
+        runs = filter_history(size=size, start=start)
+        yield _gain("Section 5.2", "7.18", runs, "baseline", f"start imposed at {start}")
+    yield _gain(
+        "Section 5.2",
+        "7.18",
+        filter_history("losses use goods", size),
+        "baseline",
+        "losses use goods",
+    )
 
 
 def _gain(
-    source: str, published: str, histories: Histories, variant: str, calibration: str = "stated"
+    source: str, published: str, filtered: Filtered, variant: str, calibration: str = "stated"
 ) -> Claim:
-    obtained = gain(histories, without(histories)).mean()
+    found, errors = _measured(filtered, lambda each: pd.Series([gain(each, without(each)).mean()]))
+    histories = filtered.histories
     return number(
-        f"Consumption gained from policy, %: {variant}",
-        source,
-        published,
-        obtained,
-        DATING,
-        calibration=calibration,
+        f"Consumption gained from policy, %: {variant}", source, published, found[0],
+        calibration=calibration, error=errors[0], kind="prediction" if calibration == "stated" else "repeat",
+        headline=(variant, calibration) == ("baseline", "stated"),
         remark=f"A mean over {len(histories)} histories with {histories.ancestors.min()} distinct ancestors.",
-    )
+    )  # fmt: skip
 
 
 def _variants(size: str) -> Iterator[Claim]:
     for variant, (source, (published, *peaks)) in COUNTERFACTUALS.items():
-        histories = filter_history(variant, size).histories
-        yield _gain(source, published, histories, variant)
-        for tool, peak in zip(TOOLS, peaks, strict=True):
-            if peak:
-                obtained = multipliers(histories, tool).median(axis=1).max()
-                yield number(f"Peak multiplier of {tool}: {variant}", source, peak, obtained, PEAKS)
+        filtered, main = filter_history(variant, size), variant == "baseline"
+        yield _gain(source, published, filtered, variant)
+        stated = {tool: peak for tool, peak in zip(TOOLS, peaks, strict=True) if peak}
+
+        def highest(histories: Histories, tools: tuple[str, ...] = tuple(stated)) -> pd.Series:
+            return pd.Series(
+                {tool: multipliers(histories, tool).median(axis=1).max() for tool in tools}
+            )
+
+        found, errors = _measured(filtered, highest)
+        imposed = highest(filter_history(size=size, start="2008Q4").histories) if main else found
+        for tool, peak in stated.items():
+            yield number(
+                f"Peak multiplier of {tool}: {variant}", source, peak, found[tool],
+                narrowed_by(peak, found[tool], {AT_THE_PAPERS_DATE: imposed[tool]}), error=errors[tool],
+                kind="chosen on" if main and tool == "transfers" else "prediction", headline=main,
+            )  # fmt: skip

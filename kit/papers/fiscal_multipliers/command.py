@@ -3,8 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
+from kit.errors import DegeneracyWarning, OffGridWarning, silenced
 from kit.language.steady_state import steady_state
-from kit.papers.fiscal_multipliers import TOOLS, model, moments, multiplier, solve
+from kit.papers.fiscal_multipliers import (
+    TOOLS,
+    VARIANTS,
+    filter_history,
+    model,
+    moments,
+    multiplier,
+    solve,
+)
 from kit.papers.fiscal_multipliers.claims import claims
 
 
@@ -13,8 +22,8 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
     solution = solve(size=size, **changes)
     table, path, errors = (
         moments(solution),
-        solution.simulate(2001, seed=0),
-        solution.errors(2000, seed=0),
+        solution.simulate(10_001, seed=0),
+        solution.errors(10_000, seed=0),
     )
     result = {
         "household_leverage": table["household leverage"],
@@ -33,4 +42,8 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def prepare() -> None:
-    list(claims("class"))  # The lessons use nothing that the scoreboard does not.
+    list(claims("class"))
+    solve(size="rough")
+    with silenced((OffGridWarning, DegeneracyWarning)):
+        for variant in VARIANTS:
+            filter_history(variant)

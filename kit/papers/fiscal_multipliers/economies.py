@@ -31,8 +31,9 @@ VARIANTS: dict[str, dict[str, Any]] = {
 POINTS = {"rough": (7, 3, 2, 0.7), "class": (11, 3, 2, 1), "paper": (11, 4, 3, 1)}
 # Around the stochastic steady state. They are dense where a crisis takes the economy, since banks
 # begin to fail there. Injections take leverage far below.
-LEVERAGE = np.r_[-0.13, -0.075, -0.052, -0.042, np.linspace(-0.036, -0.012, 7), -0.006, 0.002, 0.012, 0.028]  # fmt: skip
+LEVERAGE = np.r_[-130, -75, -52, -42, np.linspace(-36, -12, 7), -6, 2, 12, 28] / 1000
 LOANS = np.array([0.85, 0.92, 0.95, 0.975, 1, 1.03, 1.11])
+APPENDIX_SIZES = {"class": "rough", "paper": "class"}  # Appendix E is solved one size down.
 SLUMPS = [(0.97, 0.95), (0.9, 0.85), (0.82, 0.75), (0.7, 0.6)]
 
 
@@ -42,7 +43,7 @@ def _method(
     """With one point for the stocks, no tool ever comes on."""
     wander = min(1, np.sqrt(0.01 / steady["phi_T"]))  # Faster taxes keep public debt nearer home.
     grid = {
-        "a": Quadrature(productivity, 3.5, stretch=2),
+        "a": Quadrature(productivity, 5, stretch=3.5),
         "lev": Axis(leverage, below=0, above=0),
         "B": Axis(loans, below=0.5, above=0.5),
         "Bg": steady["Bg"] * (1 + wander * subdivided([-0.15, 0, 0.25], (debts - 1) / 2)),
@@ -54,7 +55,7 @@ def _method(
         grid=grid | ({tool: [0] for tool in TOOLS} if stocks == 1 else {}),
         tolerance=2e-5 if stocks == 1 else 5e-5,
         average_change=True,
-        may_flip=0.03,  # Only a solve that stalls is excused any node.
+        may_flip=0.03,  # Only a solve that stalls or drags on is excused any node.
         most_iterations=2500 if stocks == 1 else 700,
         damping=0.5,
         acceleration=0,
@@ -64,37 +65,30 @@ def _method(
     )
 
 
-def _scale(steady: SteadyState) -> list[float]:
-    return [steady[name] for name in ("output", "debt", "lev", "B")]
-
-
-def _pilot_for(parameters: dict[str, Any]) -> GlobalSolution:
-    """Economies of the baseline's scale share its pilot, and so its grid."""
-    ours, baseline = (_scale(steady_state(model, **given)) for given in (parameters, {}))
-    return _pilot(**({} if np.allclose(ours, baseline, rtol=0.003) else parameters))
-
-
 def method(size: str = "class", tools: bool = True, **parameters: Any) -> Method:
     """The grid is centred on where a rough solution with no tools comes to rest."""
     productivity, debts, stocks, steps = choose("size", size, POINTS)
     steady = steady_state(model, **parameters)
-    _check_debt_is_stable(steady)
-    axes = _around(_pilot_for(parameters), steps)
+    axes = _around(_pilot(**steady.changes), steps)
     return _method(steady, *axes, productivity, debts, stocks if tools else 1)
 
 
 def _around(solution: GlobalSolution, steps: float) -> tuple[Array, Array]:
     leverage, loans = solution.rest[["lev", "B"]]
-    return round(leverage, 3) + subdivided(LEVERAGE, steps), round(loans, 2) * subdivided(LOANS, steps)
+    return round(leverage, 3) + subdivided(LEVERAGE, steps), round(loans, 2) * subdivided(
+        LOANS, steps
+    )
 
 
 @lru_cache(maxsize=8)
 def _pilot(**parameters: Any) -> GlobalSolution:
     """First on an even grid below the deterministic steady state, and then around that result."""
     steady, solution = steady_state(model, **parameters), None
+    _check_debt_is_stable(steady)
+    axes: tuple[Array, Array]
     axes = steady["lev"] + np.linspace(-0.12, 0.015, 19), steady["B"] * np.linspace(0.7, 1.0, 9)
     for _ in range(2):
-        rough = replace(_method(steady, *axes, 5, 3, 1), tolerance=1e-4)
+        rough = replace(_method(steady, axes[0], axes[1], 5, 3, 1), tolerance=1e-4)
         with silenced(OffGridWarning):
             solution = solve_global(model, rough, start=solution, **parameters)
             axes = _around(solution, 1)
@@ -116,16 +110,17 @@ def _check_debt_is_stable(steady: SteadyState) -> None:
 def solve(
     variant: str = "baseline", size: str = "class", *, tools: bool = True, **parameters: Any
 ) -> GlobalSolution:
-    """By way of a rough pilot, then the same economy with no tools, then the class size."""
+    """By way of a pilot, and the same economy with no tools. `size` may also be "rough"."""
     steady = steady_state(model, **choose("variant", variant, VARIANTS) | parameters)
     return _solve(size, tools, **steady.changes)
 
 
 @lru_cache(maxsize=6)
 def _solve(size: str, tools: bool, **parameters: Any) -> GlobalSolution:
+    choose("size", size, POINTS)
     if size == "paper":
         start = _solve("class", tools, **parameters)
     else:
-        start = _solve(size, False, **parameters) if tools else _pilot_for(parameters)
+        start = _solve(size, False, **parameters) if tools else _pilot(**parameters)
     how = method(size, tools, **parameters)
     return solve_global(model, how, start=start, **parameters)

@@ -4,9 +4,8 @@ from functools import lru_cache
 
 import pandas as pd
 
-from kit.errors import OffGridWarning, silenced
+from kit.errors import OffGridWarning, ParameterError, silenced
 from kit.papers.fiscal_multipliers.economies import TOOLS
-from kit.solvers.events import event_windows
 from kit.solvers.nonlinear.solution import GlobalSolution
 from kit.solvers.tables import labelled
 
@@ -38,19 +37,28 @@ def moments(solution: GlobalSolution) -> pd.Series:
 
 
 def crises_by_leverage(solution: GlobalSolution, tail: float = 0.2) -> dict[str, pd.DataFrame]:
-    """The median crisis, as a change from a year before, when both leverages are in a `tail`."""
+    """What a crisis of ten quarters changes, when both leverages start in a `tail` of calm times.
+
+    Each start is its tail's median. Productivity is at its mean in both, and stays there.
+    """
     path = _long_run(solution)
-    starts = (path["crisis"] == 1) & (path["crisis"].rolling(8).max().shift() == 0)
-    ranks = path[["B", "lev"]].shift()[starts].rank(pct=True).reindex(path.index)
+    calm = path.loc[path["crisis"].rolling(8).max() == 0, ["B", "lev"]]
+    ranks = calm.rank(pct=True)
     groups = {
         "low leverage": ranks.max(axis=1) < tail,
         "high leverage": ranks.min(axis=1) > 1 - tail,
     }
-    shown = solution.in_units(path)
-    medians = {name: event_windows(shown, chosen, 4, 16).median for name, chosen in groups.items()}
-    return {
-        name: labelled(m - m.iloc[0], solution.model, changes=True) for name, m in medians.items()
-    }
+    quarters, paths = pd.RangeIndex(-4, 17, name="quarters from the event"), {}
+    for name, chosen in groups.items():
+        if not chosen.any():
+            raise ParameterError(f"No calm quarter has both leverages in a tail of {tail:g}.")
+        start = calm[chosen].median().to_dict()
+        hit, spared = (
+            solution.impulse_response({"crisis": [k] * 10}, 17, start=start) for k in (1, 0)
+        )
+        change = (hit - spared).set_axis(quarters[4:]).reindex(quarters, fill_value=0.0)
+        paths[name] = labelled(change, solution.model, changes=True)
+    return paths
 
 
 def tool_response(
@@ -58,7 +66,7 @@ def tool_response(
 ) -> pd.DataFrame:
     """The generalised response to one quarter of a tool, as a crisis starts or does not.
 
-    It averages over calm quarters of the long run, since the resting point is at a cliff's edge.
+    It averages over calm quarters of the long run, since a crisis's depth depends on its start.
     """
     path, common = _long_run(solution), {"crisis": [float(crisis)], tool: [0, 0]}
     calm = path[path[["crisis", *TOOLS]].rolling(8).max().max(axis=1) == 0][::100]

@@ -8,7 +8,7 @@ from kit import data
 from kit.errors import DegeneracyWarning, OffGridWarning, choose, silenced
 from kit.filters.particle.histories import Histories
 from kit.filters.particle.runs import Filtered, particle_filter
-from kit.papers.fiscal_multipliers.economies import TOOLS, solve
+from kit.papers.fiscal_multipliers.economies import APPENDIX_SIZES, TOOLS, solve
 from kit.papers.fiscal_multipliers.policies import SAMPLE, policy_dates
 
 PARTICLES = {"class": 5_000, "paper": 100_000}
@@ -29,10 +29,11 @@ def filter_history(
     if start:
         last = crisis_dates(filter_history(variant, size).histories)[-1]
         known["crisis"] = 1.0 * ((pd.Period(start, "Q") <= SAMPLE) & (last >= SAMPLE))
-    runs, paths = (8, 25) if variant == "baseline" and not start else (1, 50)
+    particles, main = choose("size", size, PARTICLES), variant == "baseline" and not start
+    grid = size if variant == "baseline" else APPENDIX_SIZES[size]
     return particle_filter(
-        solve(variant, size), observed(), seed=0, particles=choose("size", size, PARTICLES),
-        errors=0.1, known=known, runs=runs, paths=paths,
+        solve(variant, grid), observed(), seed=0, particles=particles if main else particles // 2,
+        errors=0.1, known=known, runs=8 if main else 3, paths=25 if main else 20,
     )  # fmt: skip
 
 

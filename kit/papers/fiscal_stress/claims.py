@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from kit.models.fiscal_stress import model
-from kit.papers.fiscal_stress.experiments import multipliers_by_spell, shock_for_spell, stimulus
 from kit.papers.claim import Claim, number, statement
+from kit.papers.fiscal_stress.experiments import multipliers_by_spell, shock_for_spell, stimulus
 from kit.solvers.equilibria import find_equilibria, trace_spells
 from kit.solvers.linear import LinearSolution, solve_linear
 
@@ -26,18 +26,26 @@ def _listed(values: Iterable[float], form: str = ".3f") -> str:
 
 def _calibration(solution: LinearSolution) -> Iterator[Claim]:
     rest = solution.steady_state
-    yield number("Divertible share of capital", "Table 1", "0.4479", rest["lambda"])
-    yield number("Divertible share of bonds", "Table 1", "0.2239", rest["lambda_b"])
+    yield number(
+        "Divertible share of capital", "Table 1", "0.4479", rest["lambda"], kind="chosen on"
+    )
+    yield number("Divertible share of bonds", "Table 1", "0.2239", rest["lambda_b"], kind="repeat")
     other = solve_linear(model, beta=0.99).steady_state["omega"]
     yield number(
         "Start-up funds of new bankers", "Table 1", "0.0018", rest["omega"],
         f"Table 1's discount factor, 0.99, gives {other:.4f}. The text's, 0.995, is the one that "
-        "gives both divertible shares, and the kit uses it.",
+        "gives both divertible shares, and the kit uses it.", kind="chosen on",
     )  # fmt: skip
-    yield number("Quarterly chance of default", "Section 3", "0.0048", rest["Pdef"])
-    yield number("Quarters a price lasts", "Section 3", "4.5", 1 / (1 - rest["gamma"]))
-    yield number("Years a banker stays", "Section 3", "10", 1 / (1 - rest["theta"]) / 4)
-    yield number("Stimulus, % of spending", "Section 4.2", "5", rest["Y"] / rest["G"])
+    yield number(
+        "Quarterly chance of default", "Section 3", "0.0048", rest["Pdef"], kind="chosen on"
+    )
+    yield number(
+        "Quarters a price lasts", "Section 3", "4.5", 1 / (1 - rest["gamma"]), kind="input"
+    )
+    yield number(
+        "Years a banker stays", "Section 3", "10", 1 / (1 - rest["theta"]) / 4, kind="input"
+    )
+    yield number("Stimulus, % of spending", "Section 4.2", "5", rest["Y"] / rest["G"], kind="input")
 
 
 def _crisis(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]:
@@ -49,8 +57,7 @@ def _crisis(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]:
     largest = trace_spells(solution, {"eps_xi": -1.0})["to"].max()
     fold = (
         f"Equilibria end at a shock of {100 * largest:.2f}%, where a fifth quarter at the bound "
-        "reverses the bound's effect. The paper's model must be less sensitive than our reading "
-        "of its equations, in a way that we have not found."
+        "reverses the bound's effect. Why the paper's model is less sensitive is unknown."
     )
     found = find_equilibria(solution, PAPER_SHOCK)
     spell, trough = (len(found[0].spell), found[0].table["Y"].min()) if found else (None, None)
@@ -62,9 +69,12 @@ def _crisis(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]:
         "-4.5",
         trough,
         "The kit finds no equilibrium at this shock.",
+        kind="repeat",
     )
     shock = shock_for_spell(solution, 4)
-    yield number("Shock that gives four quarters, %", source, "4", -100 * shock, fold)
+    yield number(
+        "Shock that gives four quarters, %", source, "4", -100 * shock, fold, kind="repeat"
+    )
 
     bounded, unbounded, unstressed = (
         stimulus(economy, shock, bound=bound).without["Y"].min()
@@ -84,16 +94,17 @@ def _stimulus(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]
     source = "Section 4.2"
     normal, unstressed = stimulus(solution, 0.0), stimulus(calm, 0.0)
     crisis = stimulus(solution, shock_for_spell(solution, 4))
-    yield number("Multiplier away from the bound", "Section 1", "0.39", normal.multiplier)
+    yield number(
+        "Multiplier away from the bound", "Section 1", "0.39", normal.multiplier, headline=True
+    )
     gap = normal.multiplier - unstressed.multiplier
     yield statement(
         "Away from the bound, stress moves the multiplier little (under 5%)", source,
-        abs(gap) < 0.05 * unstressed.multiplier, f"{gap:+.3f}",
+        abs(gap) < 0.05 * unstressed.multiplier, f"{gap:+.3f}", headline=True,
     )  # fmt: skip
     yield statement(
         "Away from the bound, stress lowers the multiplier", source, gap < 0, f"{gap:+.3f}",
-        "The chance of default falls at first, which helps banks, and rises only later. In our "
-        "solution the early effect is slightly the larger.",
+        headline=True,
     )  # fmt: skip
     chance = normal.effect["Pdef"]
     yield statement(
@@ -102,13 +113,11 @@ def _stimulus(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]
     yield number(
         "Quarters until that chance exceeds its steady state", source, "2",
         (chance > 0).idxmax() - 1,
-        "Debt takes longer to overtake output here. The cause is not known; the paper may date "
-        "or value the debt in its default probability differently.",
     )  # fmt: skip
     away, at_bound = normal.effect["I"].sum(), crisis.effect["I"].sum()
     yield statement(
         "Spending crowds investment out normally, and in at the bound", source, away < 0 < at_bound,
-        f"{away:+.1f}% and {at_bound:+.1f}%, summed over 20 quarters",
+        f"{away:+.1f}% and {at_bound:+.1f}%, summed over 20 quarters", headline=True,
     )  # fmt: skip
 
 
@@ -129,38 +138,35 @@ def _multipliers() -> Iterator[Claim]:
         "Largest multiplier", "Figure 5", "2.3", largest,
         "The paper's is at five quarters, which we do not reach. At four, our stimulus shortens "
         f"the spell; one too small to do so has a multiplier of {main['marginal'][4]:.2f}.",
+        headline=True,
     )  # fmt: skip
     yield statement(
         "The multiplier rises with the spell, to above one", "Figure 5",
         main["multiplier"].is_monotonic_increasing and main["multiplier"].max() > 1,
-        _listed(main["multiplier"], ".2f"),
+        _listed(main["multiplier"], ".2f"), headline=True,
     )  # fmt: skip
 
     def contribution(debt: float) -> list[float]:
         return list(tables[debt, "on"]["multiplier"] - tables[debt, "off"]["multiplier"])[1:]
 
-    mixed = (
-        "Each economy has its own shock, and the stimulus shortens each spell differently, "
-        "which swamps the small effect of stress."
-    )
+    mixed = "Each economy has its own shock, and the stimulus shortens each spell differently."
     by_spell = contribution(1.19)
     yield statement(
         "At the bound, stress raises the multiplier", "Figure 5", min(by_spell) > 0,
-        f"{_listed(by_spell, '+.3f')} at 1 to 4 quarters", mixed,
+        f"{_listed(by_spell, '+.3f')} at 1 to 4 quarters", remark=mixed, headline=True,
     )  # fmt: skip
     yield statement(
         "Stress adds more in longer spells", "Figure 5", by_spell == sorted(by_spell),
-        _listed(by_spell, "+.3f"), mixed,
+        _listed(by_spell, "+.3f"), remark=mixed,
     )  # fmt: skip
     by_debt = [contribution(debt)[3] for debt in DEBTS]
     yield statement(
         "Stress adds more at higher debt (four quarters)", "Figure 6", by_debt == sorted(by_debt),
-        _listed(by_debt, "+.3f"), mixed,
+        _listed(by_debt, "+.3f"), remark=mixed,
     )  # fmt: skip
     calm = [tables[debt, "off"]["multiplier"][4] for debt in DEBTS]
     yield statement(
         "Without stress, more debt lowers the multiplier (four quarters)", "Figure 6",
         calm == sorted(calm, reverse=True), _listed(calm),
-        "The differences are tiny and depend on where in its range each shock is taken; the paper "
-        "does not say where, and we take the middle.",
+        remark="The paper does not say where in its range each shock is taken. We take the middle.",
     )  # fmt: skip

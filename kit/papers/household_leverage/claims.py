@@ -5,14 +5,15 @@ The tables are in published.csv. "Main text" is their paper of December 2020.
 
 from collections.abc import Iterator
 from functools import cache
+from math import nan
 
 import pandas as pd
 
 from kit.errors import NotConvergedWarning, silenced
+from kit.papers.claim import Claim, number, published_table
 from kit.papers.household_leverage import experiments, liquidity
 from kit.papers.household_leverage.estimates import estimate, find_mode, solutions
 from kit.papers.household_leverage.identification import gmm_estimate, projections
-from kit.papers.claim import Claim, number, published_table
 
 OPENING_SOURCES = {"Table 1"}
 HORIZONS = {
@@ -28,11 +29,27 @@ GOVERNMENT = (
     "The appendix does not say how spending enters potential output or the states' budgets."
 )
 UNSEEN = "This variant's extra series is not shipped, and the appendix omits some of its values."
+NOT_ESTIMATED = "We do not estimate it, since the series that would identify it is not shipped."
+# Each of these has a table of its own, as well as a column in Table 3.
+MODES = {
+    "Table 4": "government",
+    "Table 5": "construction",
+    "Table 6": "estimated Taylor rule",
+    "Table 7": "default",
+}
 
 
 def claims(size: str) -> list[Claim]:
     with silenced(NotConvergedWarning):
-        parts = (opening_claims(size), _variances(), _estimates(size), _states(size), _nation(size))
+        parts = (
+            opening_claims(size),
+            _variances(),
+            _posterior(size),
+            _cases(size),
+            _identification(),
+            _states(size),
+            _nation(size),
+        )
         return [claim for part in parts for claim in part]
 
 
@@ -57,7 +74,7 @@ def paper_means(table: str) -> dict[str, float]:
 
 
 def _variances() -> Iterator[Claim]:
-    economies = {False: solutions(), True: solutions("government", **paper_means("Table 4"))}
+    economies = {False: solutions(), True: solutions("government", **paper_means("Table 4 means"))}
     shares = {
         (source, level): solution.unconstrained().variance_decomposition(horizon)
         for source, horizon in HORIZONS.items()
@@ -69,7 +86,12 @@ def _variances() -> Iterator[Claim]:
         meaning = model.variables[variable].meaning.split(",")[0]
         name = f"{level.capitalize()}: {meaning}, {model.shocks[shock].meaning} shocks"
         value = shares[row["source"], level].loc[variable, shock]
-        yield number(name, row["source"], row["published"], value, GOVERNMENT, variance_share=True)
+        spending = row["source"] in ("Table 13", "Table 14")
+        # Tables 8 to 11 settled how the shocks enter the equations.
+        yield number(
+            name, row["source"], row["published"], value, variance_share=True,
+            kind="prediction" if spending else "chosen on", remark=GOVERNMENT * spending,
+        )  # fmt: skip
 
 
 @cache
@@ -82,7 +104,7 @@ def estimated(case: str, size: str) -> pd.Series:
     )
 
 
-def _estimates(size: str) -> Iterator[Claim]:
+def _posterior(size: str) -> Iterator[Claim]:
     chains = estimate(size=size)
     summary, caution = (
         chains.summary(),
@@ -95,67 +117,73 @@ def _estimates(size: str) -> Iterator[Claim]:
             f"10% to 90%: {low / unit:.2f} to {high / unit:.2f}; R-hat {r_hat:.2f}; "
             f"effective size {effective:.0f}.{caution}"
         )
-        name = row["row"] + (f", in units of {unit:g}" if unit != 1 else "")
         yield number(
-            f"Posterior mean of {name}",
-            "Table 2",
-            row["published"],
-            mean / unit,
-            FIGURES,
-            remark=remark,
-        )
+            f"Posterior mean of {_in_units(row)}", "Table 2", row["published"], mean / unit,
+            remark=remark, error=chains.draws[row["row"]].std() / effective**0.5 / unit,
+        )  # fmt: skip
+
+
+def _in_units(row: dict[str, str]) -> str:
+    return row["row"] + f", in units of {row['column']}" * (row["column"] != "1")
+
+
+def _cases(size: str) -> Iterator[Claim]:
     for row in _rows("Table 3"):
-        case = row["column"]
-        at_mode = "Ours is the mode." if size == "class" and case != "baseline" else ""
-        note = UNSEEN if case in ("government", "construction", "default") else FIGURES
-        name = f"{row['row']}: {'no population weights' if case == 'baseline' else case}"
+        case, name = row["column"], row["row"]
         yield number(
-            name,
-            "Table 3",
-            row["published"],
-            estimated(case, size)[row["row"]],
-            note,
-            remark=at_mode,
-        )
-    for source, case in [
-        ("Table 5", "construction"),
-        ("Table 6", "estimated Taylor rule"),
-        ("Table 7", "default"),
-    ]:
-        for row in _rows(source):
-            yield number(
-                f"Mode of {row['row']}: {case}",
-                source,
-                row["published"],
-                find_mode(case).values[row["row"]],
-                UNSEEN if source != "Table 6" else FIGURES,
-            )
-    yield number(
-        "GMM estimate of alpha", "Section 14", "2.9", gmm_estimate().values["alpha"], FIGURES
+            f"{name}: {'no population weights' if case == 'baseline' else case}", "Table 3",
+            row["published"], estimated(case, size)[name], error=_sampling_error(case, size, name),
+            kind="repeat" if case in ("baseline", *MODES.values()) else "prediction",
+            remark="Ours is the mode." * (size == "class" and case != "baseline"),
+        )  # fmt: skip
+    for row in _rows(*MODES, "Table 4 means"):
+        source, name, is_mean = row["source"][:7], row["row"], row["source"] not in MODES
+        case = MODES[source]
+        values = estimated(case, size) if is_mean else find_mode(case).values
+        remark = UNSEEN if source != "Table 6" else FIGURES
+        yield number(
+            f"{'Posterior mean' if is_mean else 'Mode'} of {_in_units(row)}: {case}", source,
+            row["published"], values.get(name, nan) / float(row["column"]),
+            NOT_ESTIMATED * (name not in values), kind="repeat" if is_mean else "prediction",
+            remark=("Ours is the mode. " * (is_mean and size == "class") + remark) * (name in values),
+        )  # fmt: skip
+
+
+def _sampling_error(case: str, size: str, name: str) -> float | None:
+    if case != "baseline" and size == "class":
+        return None
+    deviation, effective = _spread(case, size).loc[name]
+    return float(deviation / effective**0.5)
+
+
+@cache
+def _spread(case: str, size: str) -> pd.DataFrame:
+    chains = estimate(case, size)
+    return pd.DataFrame(
+        {"deviation": chains.draws.std(), "effective": chains.summary().iloc[:, -1]}
     )
+
+
+def _identification() -> Iterator[Claim]:
+    alpha = gmm_estimate().values["alpha"]
+    yield number("GMM estimate of alpha", "Section 14", "2.9", alpha, remark=FIGURES)
     for (label, table), published in zip(projections().items(), ["0.05", "0.1"], strict=True):
         yield number(
-            f"Peak response of {label} to debt, %",
-            "Section 13",
-            published,
-            table["effect"].max(),
-            "The appendix gives neither its controls nor its unit of debt.",
-        )
+            f"Peak response of {label} to debt, %", "Section 13", published, table["effect"].max(),
+            remark="The appendix gives neither its controls nor its unit of debt.",
+        )  # fmt: skip
 
 
 def _states(size: str) -> Iterator[Claim]:
     history = experiments.smoothed("state")
-    slopes = experiments.credit_slopes(history)
-    for (episode, series), published in zip(
-        slopes.stack().index, ["0.52", "0.30", "0.56", "0.50"], strict=True
+    slopes = experiments.credit_slopes(history).stack()
+    for ((episode, series), slope), published in zip(
+        slopes.items(), ["0.52", "0.30", "0.56", "0.50"], strict=True
     ):
         yield number(
-            f"Credit's slope on {series} in the {episode}",
-            "Main text",
-            published,
-            slopes.loc[episode, series],
-            FIGURES,
-        )
+            f"Credit's slope on {series} in the {episode}", "Main text", published, slope,
+            remark=FIGURES, headline=True,
+        )  # fmt: skip
     cases = {
         "alpha 5": "0.09",
         "alpha 2": "2.17",
@@ -165,32 +193,23 @@ def _states(size: str) -> Iterator[Claim]:
         "estimated Taylor rule": "0.56",
     }
     for case, published in cases.items():
-        value = experiments.credit_slopes(
-            experiments.smoothed("state", case, **estimated(case, size))
-        ).loc["bust", "employment"]
+        smoothed = experiments.smoothed("state", case, **estimated(case, size))
         yield number(
-            f"Credit's slope on employment in the bust: {case}",
-            "Main text",
-            published,
-            value,
-            f"At our own estimates. {FIGURES}",
-        )
+            f"Credit's slope on employment in the bust: {case}", "Main text", published,
+            experiments.credit_slopes(smoothed).loc["bust", "employment"],
+            remark=f"At our own estimates. {FIGURES}",
+        )  # fmt: skip
     for (sector, value), published in zip(
         experiments.sectoral_elasticities(history).items(), ["0.75", "-0.21"], strict=True
     ):
-        yield number(
-            f"Elasticity to consumption of employment in {sector}",
-            "Section 15",
-            published,
-            value,
-            FIGURES,
-        )
+        claim = f"Elasticity to consumption of employment in {sector}"
+        yield number(claim, "Section 15", published, value, remark=FIGURES)
 
 
 def _nation(size: str) -> Iterator[Claim]:
     history = experiments.smoothed("nation")
     credit = experiments.credit_in_the_nation(history)
-    measured = (
+    unstated = (
         "The appendix states neither the normal policy rate nor where this simulation starts."
     )
     for policy, values in [
@@ -199,26 +218,20 @@ def _nation(size: str) -> Iterator[Claim]:
     ]:
         for date, published in zip(["2010Q1", "2012Q4"], values, strict=True):
             yield number(
-                f"Credit's effect on employment by {date}, %: {policy}",
-                "Main text",
-                published,
-                credit.loc[date, policy],
-                measured,
-            )
+                f"Credit's effect on employment by {date}, %: {policy}", "Main text", published,
+                credit.loc[date, policy], remark=unstated, headline=True,
+            )  # fmt: skip
     for label, only, values in [
         ("Natural rate", None, ["4.7", "-1.4"]),
         ("Natural rate from credit shocks alone", experiments.CREDIT, ["2.4", "1.8"]),
     ]:
         rate = history.history(only=only)["natural_rate"]
         for date, published in zip(["2007Q1", "2012Q4"], values, strict=True):
-            yield number(f"{label} in {date}, %", "Main text", published, rate[date], measured)
-    defaults = experiments.smoothed("nation", "default", **estimated("default", size)).history()[
-        "default_rate"
-    ]
+            yield number(
+                f"{label} in {date}, %", "Main text", published, rate[date], remark=unstated
+            )
+    smoothed = experiments.smoothed("nation", "default", **estimated("default", size))
+    peak = smoothed.history()["default_rate"].loc["2007":].max()
     yield number(
-        "Peak default rate, % (a little under this)",
-        "Section 15",
-        "4",
-        defaults.loc["2007":].max(),
-        UNSEEN,
+        "Peak default rate, % (a little under this)", "Section 15", "4", peak, remark=UNSEEN
     )

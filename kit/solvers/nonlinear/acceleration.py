@@ -1,14 +1,20 @@
-"""Anderson acceleration: step to the mix of recent iterates whose change would be smallest."""
+"""Two ways to speed up time iteration."""
+
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
 
+from kit.errors import ParameterError
 from kit.language.codegen import Array
+from kit.solvers.nonlinear.economy import Economy
 
 BEGINS_BELOW = 3e-2  # Far from the solution the map is too far from linear.
 
 
 class Anderson:
+    """Step to the mix of recent iterates whose change would be smallest."""
+
     def __init__(self, depth: int, damping: float, size: int) -> None:
         self.depth, self.damping = depth, damping
         self.moves, self.changes = np.zeros((2, depth, size), np.float32)
@@ -55,3 +61,23 @@ class Anderson:
         self.products[slot, :used] = self.products[:used, slot] = self.changes[:used] @ change
         self.products[slot, slot] *= 1 + 1e-5  # Steadies nearly equal changes.
         self.products[slot, slot] += 1e-30
+
+
+def hurried_columns(economy: Economy) -> list[tuple[list[int], float]]:
+    """A long-lived price or value creeps to its level, so its average change is multiplied."""
+    hurried, integrands = [], list(economy.plan.integrands)
+    for name, gain in economy.method.hurry.items():
+        uses = [k for k, integrand in enumerate(integrands) if integrand.has(economy.model[name])]
+        if not uses:
+            raise ParameterError(f"{name} is in no expectation, so there is nothing to hurry.")
+        simplest_first = sorted(uses, key=lambda k: len(integrands[k].free_symbols))
+        hurried.append((simplest_first, gain))
+    return hurried
+
+
+def hurry(
+    change: Array, updated: Array, hurried: list[tuple[list[int], float]], rows: Any = slice(None)
+) -> None:
+    for columns, gain in hurried:
+        drift = np.mean(change[rows, columns[0]] / updated[rows, columns[0]])
+        change[:, columns] += updated[:, columns] * np.clip(gain * drift, -0.02, 0.02)

@@ -1,10 +1,16 @@
 """When expectations have stopped changing, measured in a way that does not depend on units."""
 
+from typing import Any
+
 import numpy as np
 
+from kit.errors import ConvergenceError
 from kit.language.codegen import Array
 from kit.solvers.nonlinear.economy import Economy
 
+MOST_UNSOLVED = 0.005  # The share of nodes that may lack a root: remote corners often do.
+PATIENCE = 80  # Undamped iterations allowed for the change to fall by a fifth.
+RESCUES = 2  # Times that a stalled iteration has its damping halved before it is given up.
 FLOOR = 0.05  # An expectation near zero is measured against this share of its integrand's size.
 
 
@@ -48,3 +54,26 @@ def is_steady_drift(change: Array, last_change: Array) -> bool:
     """Whether two changes in a row point the same way, as those of a cycle do not."""
     lengths = np.linalg.norm(change) * np.linalg.norm(last_change)
     return bool(np.vdot(change, last_change) > 0.99 * lengths)
+
+
+def not_converged(
+    economy: Economy, iterations: int, change: float, tolerance: float, worst: Any, cycles: bool
+) -> ConvergenceError:
+    return ConvergenceError(
+        f"{economy.model.name!r} did not converge: after {iterations} iterations on {economy.size:,} "
+        f"nodes it {'cycles' if cycles else 'was still moving'}, with a change of {change:.1e} against "
+        f"a tolerance of {tolerance:.0e}. It moves most at {economy.point(int(worst))}. "
+        "Try more damping for a cycle and more iterations for a drift; or there may be no solution."
+    )
+
+
+def count_unsolved(economy: Economy, unsolved: np.ndarray) -> int:
+    """How many nodes have no root. Too many are an error."""
+    failures = np.flatnonzero(unsolved)
+    if len(failures) > MOST_UNSOLVED * economy.size:
+        raise ConvergenceError(
+            f"{economy.model.name!r} has no root at {len(failures):,} of {economy.size:,} nodes, "
+            f"such as {economy.point(failures[len(failures) // 2])}. Narrow the grid, add "
+            "restarts, or try parameters nearer the defaults."
+        )
+    return len(failures)

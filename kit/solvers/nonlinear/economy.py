@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 class Program:
     """What depends on the equations alone, and so survives a change of parameters or grid."""
 
-    def __init__(self, plan: Plan, code: str, names: tuple[str, ...] = ("system", "outputs")) -> None:
+    def __init__(
+        self, plan: Plan, code: str, names: tuple[str, ...] = ("system", "outputs")
+    ) -> None:
         self.plan, self.source, self.names, model = plan, code, names, plan.model
         parameters = [model[name] for name in (*model.parameters, *model._calibrated)]
         self.process_terms = {

@@ -57,7 +57,9 @@ def expected_over(drivers: Sequence[Driver], table: Array) -> Array:
             other = names.index(driver.condition)
             slabs = np.split(table, len(driver.transition), other)
             pairs = zip(driver.transition, slabs, strict=True)
-            table = np.concatenate([along_axis(matrix, slab, axis) for matrix, slab in pairs], other)
+            table = np.concatenate(
+                [along_axis(matrix, slab, axis) for matrix, slab in pairs], other
+            )
         elif table.shape[axis] > 1:
             table = along_axis(driver.transition[0], table, axis)
     return table
@@ -116,12 +118,16 @@ def from_process(
         matrix = rouwenhorst(axis.points, persistence)
     else:
         places, bend = np.linspace(-1, 1, axis.points), np.arccosh(axis.stretch)
-        nodes = rest + spread * axis.width * (np.sinh(bend * places) / np.sinh(bend) if bend else places)
+        nodes = rest + spread * axis.width * (
+            np.sinh(bend * places) / np.sinh(bend) if bend else places
+        )
         finer = np.linspace(-1, 1, (axis.points - 1) * (axis.refine if refine else 1) + 1)
         lattice, means = np.interp(finer, places, nodes), rest + persistence * (nodes - rest)
         # Interpolation spreads a point over its cell, which acts as risk. Allow for it.
         variance = max(deviation**2 - (lattice[1] - lattice[0]) ** 2 / 6, (0.1 * deviation) ** 2)
-        narrower = _matching(lattice, means, deviation) if axis.match_variance else np.sqrt(variance)
+        narrower = (
+            _matching(lattice, means, deviation) if axis.match_variance else np.sqrt(variance)
+        )
         matrix = normal_weights(lattice, means, narrower)
     return Driver(
         name, nodes, lattice, matrix[None], rest, isinstance(axis, Quadrature),

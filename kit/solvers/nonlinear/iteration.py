@@ -7,21 +7,26 @@
 
 import numpy as np
 
-from kit.errors import ConvergenceError, NotANumberError, ParameterError
+from kit.errors import NotANumberError
 from kit.progress import progress
 from kit.solvers.nonlinear import node
-from kit.solvers.nonlinear.acceleration import Anderson
-from kit.solvers.nonlinear.convergence import Yardstick, is_steady_drift, measure
+from kit.solvers.nonlinear.acceleration import Anderson, hurried_columns, hurry
+from kit.solvers.nonlinear.convergence import (
+    PATIENCE,
+    RESCUES,
+    Yardstick,
+    count_unsolved,
+    is_steady_drift,
+    measure,
+    not_converged,
+)
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
 from kit.solvers.nonlinear.flipping import Mixtures
 from kit.solvers.nonlinear.starting import Iterate
 
 SOLVES_A_BLOCK = 1800
-MOST_UNSOLVED = 0.005  # The share of nodes that may lack a root: remote corners often do.
-PATIENCE = 80  # Undamped iterations allowed for the change to fall by a fifth.
 ROUGH_SWEEPS = 25
-RESCUES = 2  # Times that a stalled iteration has its damping halved before it is given up.
 
 
 def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: float) -> None:
@@ -29,7 +34,7 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
     method, essential = economy.method, economy.plan.essential
     solved = np.zeros(state.policy.shape[:2], dtype=bool)
     anderson = Anderson(method.acceleration, method.damping, state.expectations.size)
-    lowest, lowest_at, stalls, yardstick = np.inf, 0, 0, Yardstick(economy)
+    lowest, lowest_at, stalls, excused, yardstick = np.inf, 0, 0, 0, Yardstick(economy)
     before = state.expectations  # From the second sweep on, the last change.
     # Where a root is about to vanish, no pure choice is a fixed point. So the search for lost
     # roots ends, and from then on each node keeps the branches that it has.
@@ -54,17 +59,17 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
                 scale = yardstick(updated)
             sizes = np.abs(change)
             sizes /= scale
-            excused = most_flipping if stalls else 0
+            mixed = mixtures.unsettled() if mixtures else 0
+            if stalls or mixed > most_flipping or 3 * count > method.most_iterations:
+                mixtures, excused = None, most_flipping  # They have not settled, so leave them out.
             state.change = measure(sizes, method.average_change, excused)
             state.iterations += 1
             if not np.isfinite(state.change):
                 raise NotANumberError(_explain_nan(economy, state))
             if state.change < tolerance and retry:
                 state.expectations[:, essential:] = updated[:, essential:]
-                state.flipping = max(
-                    min(excused, int((sizes.max(axis=1) > 10 * tolerance).sum())),
-                    mixtures.unsettled() if mixtures else 0,
-                )
+                moving = int((sizes.max(axis=1) > 10 * tolerance).sum())
+                state.flipping = max(min(excused, moving), mixed)
                 return _count_unsolved(economy, state, solved)
             if state.change < 0.8 * lowest:
                 lowest, lowest_at = state.change, count
@@ -77,44 +82,19 @@ def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: 
                 # Nodes are flipping between roots, or a jump overshoots. Tread more softly.
                 anderson = Anderson(0, anderson.damping / 2, 0)
                 lowest, lowest_at = np.inf, count
-            for columns, gain in hurried if count >= settled else ():
-                drift = np.mean(change[:, columns[0]] / updated[:, columns[0]])
-                change[:, columns] += updated[:, columns] * np.clip(gain * drift, -0.02, 0.02)
+            if count >= settled:
+                hurry(change, updated, hurried)
             state.expectations, before = anderson.step(state.expectations, change, scale), change
             bar.set_postfix_str(f"change {state.change:.1e}, aiming at {tolerance:.0e}", False)
             bar.update()
-    how = "cycles" if stalls > RESCUES else "was still moving"
-    raise ConvergenceError(
-        f"{economy.model.name!r} did not converge: after {count + 1} iterations on {economy.size:,} "
-        f"nodes it {how}, with a change of {state.change:.1e} against a tolerance of "
-        f"{tolerance:.0e}. It moves most at {economy.point(int(sizes.max(axis=1).argmax()))}. "
-        "Try more damping for a cycle and more iterations for a drift; or there may be no solution."
-    )
-
-
-def hurried_columns(economy: Economy) -> list[tuple[list[int], float]]:
-    """A long-lived price or value creeps to its level, so its average change is multiplied."""
-    hurried, integrands = [], list(economy.plan.integrands)
-    for name, gain in economy.method.hurry.items():
-        uses = [k for k, integrand in enumerate(integrands) if integrand.has(economy.model[name])]
-        if not uses:
-            raise ParameterError(f"{name} is in no expectation, so there is nothing to hurry.")
-        simplest_first = sorted(uses, key=lambda k: len(integrands[k].free_symbols))
-        hurried.append((simplest_first, gain))
-    return hurried
+    worst = sizes.max(axis=1).argmax()
+    raise not_converged(economy, count + 1, state.change, tolerance, worst, stalls > RESCUES)
 
 
 def _count_unsolved(economy: Economy, state: Iterate, solved: np.ndarray) -> None:
     """A node is unsolved if the selection rule finds no regime with a root there."""
     taken = solved[:-1] & (state.results[:-1, :, -2] > 0) & (state.results[:-1, :, -1] < 1)
-    failures = np.flatnonzero(~solved[-1] & ~taken.any(axis=0))
-    state.unsolved = len(failures)
-    if len(failures) > MOST_UNSOLVED * economy.size:
-        raise ConvergenceError(
-            f"{economy.model.name!r} has no root at {len(failures):,} of {economy.size:,} nodes, "
-            f"such as {economy.point(failures[len(failures) // 2])}. Narrow the grid, add "
-            "restarts, or try parameters nearer the defaults."
-        )
+    state.unsolved = count_unsolved(economy, ~solved[-1] & ~taken.any(axis=0))
 
 
 def _explain_nan(economy: Economy, state: Iterate) -> str:

@@ -4,8 +4,8 @@ import numpy as np
 import sympy as sp
 
 from kit.errors import ApproximationWarning
+from kit.solvers.nonlinear.convergence import MOST_UNSOLVED
 from kit.solvers.nonlinear.economy import Economy
-from kit.solvers.nonlinear.iteration import MOST_UNSOLVED
 from kit.solvers.nonlinear.mesh.economy import MeshEconomy
 from kit.solvers.nonlinear.starting import Iterate
 

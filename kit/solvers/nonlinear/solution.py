@@ -172,7 +172,9 @@ class GlobalSolution:
         cache.save(path, "solution", about | {"key": self._key}, arrays)
 
     def __repr__(self) -> str:
-        axes = " x ".join(f"{len(points)} {name}" for name, points in self._economy.node_axes.items())
+        axes = " x ".join(
+            f"{len(points)} {name}" for name, points in self._economy.node_axes.items()
+        )
         return f"Global solution of {self.model.name!r} on {self._economy.size:,} nodes ({axes})"
 
     def _repr_html_(self) -> str:

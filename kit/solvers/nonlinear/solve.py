@@ -86,16 +86,18 @@ def _through(economies: list[Economy], start: GlobalSolution | None) -> Iterate:
         raise ModelError("`start` must have the same states, unknowns, regimes and expectations.")
     for economy in economies:
         tolerance = economy.method.tolerance * (1 if economy is final else 3)
+        solve: Any = on_mesh.solve if isinstance(economy, MeshEconomy) else _on_grid
         with np.errstate(all="ignore"), single_threaded_blas():
-            if isinstance(economy, MeshEconomy):
-                state = on_mesh.moved(state, previous, economy) if state else None
-                state = on_mesh.iterate(economy, state, tolerance)
-            else:
-                integrate = Integrator(economy)
-                state = moved(state, previous, economy) if state else first_guess(economy, integrate)
-                iterate(economy, integrate, state, tolerance)
+            state = solve(economy, state, previous, tolerance)
         previous = economy
     assert state
+    return state
+
+
+def _on_grid(economy: Economy, old: Iterate | None, source: Economy, tolerance: float) -> Iterate:
+    integrate = Integrator(economy)
+    state = moved(old, source, economy) if old else first_guess(economy, integrate)
+    iterate(economy, integrate, state, tolerance)
     return state
 
 

@@ -12,7 +12,7 @@ import sympy as sp
 from kit.language.codegen import Printer
 from kit.language.records import Constraint
 from kit.language.symbols import constant, timed_symbols
-from kit.solvers.nonlinear.plan import REGIME, Plan
+from kit.solvers.nonlinear.plan import Plan
 
 HEADER = """import math
 import numpy as np
@@ -127,7 +127,8 @@ class Writer:
             if h < self.plan.essential:
                 places = enumerate(moving.items(), start=1)
                 self.chain(
-                    symbol, {x: f"{times}out[{scratch + k * stored + h}]" for k, (x, times) in places}
+                    symbol,
+                    {x: f"{times}out[{scratch + k * stored + h}]" for k, (x, times) in places},
                 )
 
     def put(self, results: Sequence[sp.Basic], scratch: int) -> list[sp.Symbol]:
@@ -137,7 +138,9 @@ class Writer:
                 self.define(symbol, self.plan.definitions[symbol])
             else:
                 self.interpolate(scratch)
-        symbols = [r if r in self.names else constant(f"#result {k}") for k, r in enumerate(results)]
+        symbols = [
+            r if r in self.names else constant(f"#result {k}") for k, r in enumerate(results)
+        ]
         for k, (symbol, result) in enumerate(zip(symbols, results, strict=True)):
             if isinstance(result, sp.Tuple):
                 self.complementary(symbol, result.args)
@@ -179,7 +182,9 @@ def system(writer: Writer, name: str = "system") -> str:
         writer.lines.append(f"if ({code(factor)}) * ({code(at_rest)}) < 0:")
         writer.lines += [f"    out[{i}] = np.nan" for i in range(n)]
     for i, k in product(range(n), repeat=2):
-        writer.lines.append(f"out[{n + i * n + k}] = {writer.slopes.get(rows[i], {}).get(k, '0.0')}")
+        writer.lines.append(
+            f"out[{n + i * n + k}] = {writer.slopes.get(rows[i], {}).get(k, '0.0')}"
+        )
     return writer.function(name)
 
 

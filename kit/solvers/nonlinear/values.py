@@ -64,7 +64,9 @@ class _OnGrid:
         return self.integrate(self.results)[:, 0]
 
     def read(self, table: Array, points: Array) -> Array:
-        return interpolate(self.economy, np.array(table[:, None]), np.array(points, order="C"))[:, 0]
+        return interpolate(self.economy, np.array(table[:, None]), np.array(points, order="C"))[
+            :, 0
+        ]
 
 
 def expected_value(

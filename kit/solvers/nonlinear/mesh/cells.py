@@ -14,6 +14,7 @@ from kit.language.codegen import Array
 from kit.solvers import machine
 from kit.solvers.machine import helper
 from kit.solvers.nonlinear.exogenous import expected_over
+from kit.solvers.nonlinear.interpolation import subdivided
 from kit.solvers.nonlinear.mesh.economy import MeshEconomy
 from kit.solvers.nonlinear.mesh.triangles import TRIANGLES
 from kit.solvers.nonlinear.node import F1, F2, F3
@@ -48,7 +49,8 @@ def _cover(x: Any, y: Any, plane: Any, edges: Any, lines: Any, left: Any, sums: 
                 left[line, cell] -= share
                 across, up = share * ((low + high) / 2 - x[0]), share * (height - y[0])
                 for k in range(width):
-                    row[cell * width + k] += share * plane[0, k] + across * plane[1, k] + up * plane[2, k]  # fmt: skip
+                    tilt = across * plane[1, k] + up * plane[2, k]
+                    row[cell * width + k] += share * plane[0, k] + tilt
             cell += 1
 
 
@@ -141,10 +143,14 @@ class Integrator:
         self.economy = economy
         first, *others = economy.mesh.shocks
         edges = economy.level(first, economy.edges[first])
-        lines, up = np.zeros(1), np.ones(1)
+        lines: Array = np.zeros(1)
+        up: Array = np.ones(1)
         for state in others:
-            halves = np.linspace(*economy.edges[state][[0, -1]], 2 * LINES * (len(economy.edges[state]) - 1) + 1)  # fmt: skip
-            lines, up = economy.level(state, halves[1::2]), _normal_weights(economy.mesh.cells[state])
+            halves = subdivided(economy.edges[state], 2 * LINES)
+            lines, up = (
+                economy.level(state, halves[1::2]),
+                _normal_weights(economy.mesh.cells[state]),
+            )
         self.cells = edges, lines, _normal_weights(economy.mesh.cells[first]), up
         drivers = [d for name, d in economy.drivers.items() if name in economy.slab_axes]
         shape = [len(driver.nodes) for driver in drivers]
@@ -170,4 +176,8 @@ class Integrator:
             _average(triangles, self.cells, scratch, positions, values, blurred, start, stop)
 
         machine.share(task, len(blurred), max(1, 5000 // economy.cells))
-        return (self.chances @ blurred.reshape(self.chances.shape[1], -1)).reshape(-1, width)
+        return self.over_exogenous(blurred, width)
+
+    def over_exogenous(self, by_slab: Array, width: int) -> Array:
+        """From the cells of next period's reachable slabs to those of today's."""
+        return (self.chances @ by_slab.reshape(self.chances.shape[1], -1)).reshape(-1, width)

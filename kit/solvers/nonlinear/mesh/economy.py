@@ -61,7 +61,10 @@ class MeshEconomy(Economy):
     def _completed(self, grid: GridSpec) -> GridSpec:
         for name in (name for name in self.mesh.shocks.values() if name in grid):
             raise ParameterError(f"The mesh integrates over {name}, so it needs no grid.")
-        return {**super()._completed(grid), **dict.fromkeys(self.mesh.shocks.values(), Quadrature(3))}
+        return {
+            **super()._completed(grid),
+            **dict.fromkeys(self.mesh.shocks.values(), Quadrature(3)),
+        }
 
     def _lay_out(self) -> None:
         mesh, replaced = self.mesh, {*self.mesh.shocks, *self.mesh.shocks.values()}
@@ -114,7 +117,7 @@ class MeshEconomy(Economy):
         steady = self.steady
         values = {self.model[name]: value for name, value in steady.parameters.items()}
         values |= {self.model[name].ss: value for name, value in steady.variables.items()}
-        return np.asarray(evaluate(expression, values | dict(given)))
+        return np.array(evaluate(expression, values | dict(given)), order="C")
 
     def level(self, state: str, coordinates: Array) -> Array:
         """The position at these coordinates."""
@@ -157,7 +160,9 @@ class MeshEconomy(Economy):
 
     def advance(self, state: Iterate, count: int, block: int, *arguments: Any) -> None:
         positions = self.triangles.positions(state.results, self.slabs)
-        bounds = np.array([np.sort(self.level(x, edges[[0, -1]])) for x, edges in self.edges.items()])
+        bounds = np.array(
+            [np.sort(self.level(x, edges[[0, -1]])) for x, edges in self.edges.items()]
+        )
         shocks = np.array([self.coordinates.index(name) for name in self.mesh.shocks.values()])
         mesh = *self.triangles.packed(positions), positions, self.held, bounds, shocks
 

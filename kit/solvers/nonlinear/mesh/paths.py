@@ -34,7 +34,8 @@ def _locate(triangles: Any, lift: Any, orientation: float, xs: Any, ys: Any) -> 
             if min(shares) > depth:
                 kept = max(shares[0], 0.0), max(shares[1], 0.0), max(shares[2], 0.0)
                 total = kept[0] + kept[1] + kept[2]
-                best, depth, weights = t, min(shares), (kept[0] / total, kept[1] / total, kept[2] / total)  # fmt: skip
+                best, depth = t, min(shares)
+                weights = kept[0] / total, kept[1] / total, kept[2] / total
             if depth > -1e-12:
                 return best, True, weights
     return best, False, weights
@@ -56,7 +57,8 @@ def _blend_roots(policy: Any, count: int, slabs: Any, nodes: Any, weights: Any, 
     out[:] = 0.0
     for c in range(int(slabs[0])):
         for v in range(3):
-            root, weight = policy[int(slabs[1 + 2 * c]) * count + nodes[v]], slabs[2 + 2 * c] * weights[v]  # fmt: skip
+            root = policy[int(slabs[1 + 2 * c]) * count + nodes[v]]
+            weight = slabs[2 + 2 * c] * weights[v]
             for k in range(len(out)):
                 out[k] += weight * root[k]
 
@@ -119,7 +121,9 @@ def advance(
             find_corners(axes, states, dimensions, given, corners)
             find_corners(axes, 0, dimensions, given, slabs)
             _blend_positions(positions, slabs, position, blended)
-            triangle, covered, weights = _locate(triangles, lift, orientation, blended[0], blended[1])
+            triangle, covered, weights = _locate(
+                triangles, lift, orientation, blended[0], blended[1]
+            )
             nodes, found = triangles[triangle], False
             # Start from the blend of the corners' roots, and then from each root itself.
             for attempt in range(1 + 3 * int(slabs[0])):
@@ -129,7 +133,9 @@ def advance(
                 else:
                     _blend_roots(policy, len(held), slabs, nodes, weights, guess)
                 place = position, held, nodes, weights, covered
-                found = _solve(system, at_position, node, x, out, work, search[0], steps[0], fixed, place, exact)  # fmt: skip
+                found = _solve(
+                    system, at_position, node, x, out, work, search[0], steps[0], fixed, place, exact
+                )  # fmt: skip
                 if found:
                     break
             call(outputs, node, x, out)

@@ -5,6 +5,7 @@ A *position* is a state's value at the start of a period, after an iid shock has
 
 from copy import copy
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
@@ -44,8 +45,10 @@ def _position(variable: TimedSymbol, process: TimedSymbol, formula: sp.Expr) -> 
     else:
         coordinate, level = variable / slope, slope * process
     others = timed_symbols(formula) - {process}
-    if timed_symbols(level) != {process} or timed_symbols(coordinate) != {variable} or any(
-        symbol.shift == 0 for symbol in others
+    if (
+        timed_symbols(level) != {process}
+        or timed_symbols(coordinate) != {variable}
+        or any(symbol.shift == 0 for symbol in others)
     ):
         raise ModelError(
             f"For a mesh, {variable} must be a function of last period's states, with {process} "
@@ -95,7 +98,7 @@ class MeshPlan(Plan):
         _, intercept, persistence, _ = self.processes[process]
         symbol = self.model[process]
         users = [entry for entry in self.entries if sp.Tuple(*entry.sides).has(symbol)]
-        moved = users[0].left if len(users) == 1 and isinstance(users[0], Equation) else None
+        moved: Any = users[0].left if len(users) == 1 and isinstance(users[0], Equation) else None
         if intercept or persistence or sp.Tuple(*self.integrands).has(symbol):
             raise ModelError(f"For a mesh, {process} must equal its shock, and not be expected.")
         if moved not in self.definitions or not self.definitions[moved].has(self.model[state](-1)):
@@ -113,10 +116,14 @@ class MeshPlan(Plan):
         everything = sp.Tuple(*roots, *(self.definitions[symbol] for symbol in used))
         if not (stray := [lag for lag in lags if everything.has(lag)]):
             return []
-        unshocked = [p.variable - p.formula.xreplace({p.process: 0}) for p in self.positions.values()]
+        unshocked = [
+            p.variable - p.formula.xreplace({p.process: 0}) for p in self.positions.values()
+        ]
         solutions = sp.solve(unshocked, lags, dict=True, simplify=False, rational=False)
         if len(solutions) != 1:
-            raise ModelError(f"For a mesh, write the equations with opening values, not {stray[0]}.")
+            raise ModelError(
+                f"For a mesh, write the equations with opening values, not {stray[0]}."
+            )
         (values,) = solutions
 
         def shocked(entry: Equation | Constraint) -> Equation | Constraint:
@@ -127,5 +134,8 @@ class MeshPlan(Plan):
 
         self.definitions |= {symbol: self.definitions[symbol].xreplace(values) for symbol in used}
         self.integrands = {each.xreplace(values): name for each, name in self.integrands.items()}
-        self.residuals, self.entries = [*map(shocked, self.residuals)], [*map(shocked, self.entries)]
+        self.residuals, self.entries = (
+            [*map(shocked, self.residuals)],
+            [*map(shocked, self.entries)],
+        )
         return stray

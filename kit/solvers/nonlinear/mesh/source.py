@@ -26,12 +26,15 @@ class _Writer(source.Writer):
             self.define(closing := constant(f"#closing {position.variable}"), position.closing)
             slopes[closing] = f"weight * slope{k}"
         coordinates = [*(self.names[closing] for closing in slopes), "0.0"]
-        self.lines += [f"spline{k} = basis(axes, {first_cell_axis + k}, {coordinates[k]})" for k in (0, 1)]  # fmt: skip
+        for k in (0, 1):
+            self.lines.append(f"spline{k} = basis(axes, {first_cell_axis + k}, {coordinates[k]})")
         counts = (f"axes[{HEAD * (first_cell_axis + k) + 1}]" for k in (0, 1))
         self.lines.append(f"cells = int({' * '.join(counts)})")
         others = {a: plan.model[n] for a, n in enumerate(plan.states) if n not in plan.positions}
         for a, state in others.items():
-            self.lines.append(f"at{a}, up{a}, t{a}, per{a} = locate(axes, {a}, {self.names[state]})")
+            self.lines.append(
+                f"at{a}, up{a}, t{a}, per{a} = locate(axes, {a}, {self.names[state]})"
+            )
             slopes[state] = f"weight{a} * value"
         slopes = {symbol: code for symbol, code in slopes.items() if symbol in self.slopes}
 
@@ -47,7 +50,8 @@ class _Writer(source.Writer):
             ]
             for a in others:
                 rest = "".join(share for b, share in shares.items() if b != a)
-                body.append(f"    weight{a} = {'' if a in ups else '-'}per{a} * corners[2 + 2 * c]{rest}")  # fmt: skip
+                sign = "" if a in ups else "-"
+                body.append(f"    weight{a} = {sign}per{a} * corners[2 + 2 * c]{rest}")
             body += [
                 f"    for h in range({stored}):",
                 f"        value, slope0, slope1 = patch(table, first + h, {stored}, spline0, spline1)",
