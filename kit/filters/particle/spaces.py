@@ -90,6 +90,11 @@ class GlobalSpace:
         )
         self.columns = [*self.drivers, "sunspot"]
         chains = [name for name, driver in self.drivers.items() if not driver.shock]
+        # The sunspot may be known at some dates and not at others.
+        self.sunspots = known["sunspot"].to_numpy(float) if "sunspot" in known else None
+        if self.sunspots is not None and not known["sunspot"].dropna().isin([0, 1]).all():
+            raise DataError("`known` must give the sunspot as 1, 0 or NaN.")
+        known = known.drop(columns="sunspot", errors="ignore")
         for name in known:
             if name not in chains:
                 raise UnknownNameError.among("chain", name, chains)
@@ -145,6 +150,8 @@ class GlobalSpace:
             today[:, k] = self.outcomes[branch, j]
         for k, values in self.known.items():
             today[:, k] = values[t]
+        if self.sunspots is not None and not np.isnan(self.sunspots[t]):
+            today[:, -1] = self.sunspots[t]
         return today
 
     def step(self, t: int, states: Array, normals: Array, branch: Any) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from kit.papers.capital_buffer.experiments import (
     policy_table,
     regions,
 )
-from kit.papers.capital_buffer.recession import filter_history, gain, observed
+from kit.papers.capital_buffer.recession import filter_history, filter_with_a_run, gain, observed
 
 __all__ = [
     "CALIBRATIONS",
@@ -17,6 +17,7 @@ __all__ = [
     "almost_crises",
     "crises",
     "filter_history",
+    "filter_with_a_run",
     "gain",
     "long_run",
     "method",

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from kit.errors import DegeneracyWarning, OffGridWarning, silenced
 from kit.filters.particle.histories import Histories
 from kit.papers.capital_buffer.economies import CALIBRATIONS, POLICIES, solve
 from kit.papers.capital_buffer.experiments import almost_crises, long_run, policy_table
-from kit.papers.capital_buffer.recession import filter_history, gain
+from kit.papers.capital_buffer.recession import filter_history, filter_with_a_run, gain, observed
 from kit.papers.claim import UNKNOWN, Claim, number, sampled, statement
 from kit.papers.sampling import batch_error, standard_error
 from kit.solvers.events import event_windows
@@ -30,14 +31,14 @@ TABLE_2 = {
     BORROWERS: ["", "20.6", "24.1"],
 }
 GAINS = {"raise": "28.8", "raise and lower": "29.4"}
-# The abstract's four claims, under the printed parameters and the reading that the lessons favour.
+# The abstract's four claims, under the printed parameters and under the reading that fits Table 2.
 HEADLINES = {
     (claim, calibration)
     for calibration in ("stated", "retargeted")
     for claim in (
         "Raising the buffer more than halves crises",
         "Consumption gained in 2007-2010, %: raise",
-        "With the buffer there is no run",
+        "The buffer prevents the run",
         "The buffer is never actually raised",
     )
 }
@@ -176,10 +177,27 @@ def _policies(calibration: str, size: str) -> Iterator[Claim]:
 
 def _counterfactual(actual: Histories, calibration: str, size: str) -> pd.Series:
     replayed = {policy: actual.replay(solve(policy, calibration, size)) for policy in GAINS}
-    regime = replayed["raise"]["regime"].loc["2007":"2010"]
-    shares = {"run": regime.eq(2).any().mean(), "raised": regime.eq(1).any().mean()}
+    before, after = (each["regime"].loc["2007":"2010"] for each in (actual, replayed["raise"]))
+    shares = {
+        "run without": before.eq(2).any().mean(),
+        "run": after.eq(2).any().mean(),
+        "raised": after.eq(1).any().mean(),
+    }
     return pd.Series(
         {policy: gain(actual, each).mean() for policy, each in replayed.items()} | shares
+    )
+
+
+def _why_no_run(calibration: str, size: str) -> str:
+    with silenced((OffGridWarning, DegeneracyWarning)):
+        imposed, log_odds = filter_with_a_run(calibration, size)
+    ours, theirs = (
+        table.loc["2008Q4", "log_C"] for table in (imposed.histories.median, observed())
+    )
+    return (
+        f"The filter finds no run. One imposed from 2008Q4 takes consumption to {ours:.1f}%, where "
+        f"the data have {theirs:.1f}%, and has log odds of {log_odds:.0f}. The buffer would then "
+        f"gain {_counterfactual(imposed.histories, calibration, size)['raise']:.0f}%."
     )
 
 
@@ -187,27 +205,33 @@ def _recession(calibration: str, size: str) -> Iterator[Claim]:
     with silenced((OffGridWarning, DegeneracyWarning)):
         filtered = filter_history(calibration, size)
     actual, source = filtered.histories, "Section 5.3"
-    # The two switches that both other calibrations share were picked for this story.
-    kind = "prediction" if calibration == "stated" else "chosen on"
+    kind = "chosen on" if calibration == "panic" else "prediction"
+    labels: dict[str, Any] = {"calibration": calibration, "kind": kind}
     runs = actual.median.index[actual.median["x"] > 0.5]
-    span = f"{runs[0]} to {runs[-1]}" if len(runs) else "no run"
-    for claim, holds in [
-        ("The run starts in 2008Q3", span.startswith("2008Q3")),
-        ("The run ends in 2010", "to 2010" in span),
-    ]:
-        yield statement(claim, source, holds, span, calibration=calibration, kind=kind)
+    span, cause = (
+        (f"{runs[0]} to {runs[-1]}", "")
+        if len(runs)
+        else ("no run", _why_no_run(calibration, size))
+    )
+    yield statement(
+        "The run starts in 2008Q3", source, span.startswith("2008Q3"), span, cause, **labels
+    )
+    yield statement("The run ends in 2010", source, "to 2010" in span, span, cause, **labels)
     found = _counterfactual(actual, calibration, size)
     errors = standard_error(_counterfactual(run, calibration, size) for run in filtered.by_run())
     for policy, published in GAINS.items():
         yield number(
-            f"Consumption gained in 2007-2010, %: {policy}", source, published, found[policy],
+            f"Consumption gained in 2007-2010, %: {policy}", source, published, found[policy], cause,
             calibration=calibration, error=errors[policy], kind=kind if policy == "raise" else "repeat",
         )  # fmt: skip
-    for claim, event in [
-        ("With the buffer there is no run", "run"),
-        ("The buffer is never actually raised", "raised"),
-    ]:
-        yield sampled(
-            claim, source, 0.5 - found[event], errors[event], f"happens on {found[event]:.0%} of paths",
-            calibration=calibration, kind=kind,
-        )  # fmt: skip
+    # The buffer gets no credit for a run that would not have happened anyway.
+    margin = min(found["run without"] - 0.5, 0.5 - found["run"])
+    yield sampled(
+        "The buffer prevents the run", source, margin, errors[["run", "run without"]].max(),
+        f"a run on {found['run']:.0%} of paths, against {found['run without']:.0%} without it", cause,
+        **labels,
+    )  # fmt: skip
+    yield sampled(
+        "The buffer is never actually raised", source, 0.5 - found["raised"], errors["raised"],
+        f"it is on {found['raised']:.0%} of paths", **labels,
+    )  # fmt: skip

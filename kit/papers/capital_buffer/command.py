@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from kit.errors import DegeneracyWarning, OffGridWarning, silenced
 from kit.language.steady_state import steady_state
-from kit.papers.capital_buffer import CALIBRATIONS, POLICIES, filter_history, long_run, model, solve
+from kit.papers.capital_buffer import long_run, model, solve
+from kit.papers.capital_buffer.claims import claims
 
 
 def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -24,9 +24,4 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def prepare() -> None:
-    for calibration in CALIBRATIONS:
-        for policy in POLICIES:
-            solve(policy, calibration)
-        with silenced((OffGridWarning, DegeneracyWarning)):
-            filter_history(calibration)
-    solve().value("Us", 0.5)
+    list(claims("class"))  # The lessons use nothing that the scoreboard does not.

@@ -1,5 +1,6 @@
 """The paper's Section 5: the shocks behind 2008, replayed with the buffer in place."""
 
+import numpy as np
 import pandas as pd
 
 from kit import data
@@ -23,6 +24,25 @@ def filter_history(calibration: str = "stated", size: str = "class") -> Filtered
     return particle_filter(
         solution, observed(), seed=0, particles=particles, errors=0.1, runs=4, paths=75
     )
+
+
+def filter_with_a_run(calibration: str, size: str = "class") -> tuple[Filtered, float]:
+    """The same with the sunspot imposed from 2008Q4 to 2010Q2, the run that `panic` finds.
+
+    Also the log of the odds on such a history, given the data, against all that the free filter finds.
+    """
+    solution, quarters = (
+        solve("no policy", calibration, size),
+        pd.period_range("2008Q4", "2010Q2", freq="Q"),
+    )
+    imposed = particle_filter(
+        solution, observed(), seed=0, particles=choose("size", size, PARTICLES) // 2, errors=0.1,
+        known=pd.DataFrame({"sunspot": 1.0}, quarters), fewest=1, runs=3, paths=50,
+    )  # fmt: skip
+    prior = len(quarters) * np.log(solution.parameters["p"])
+    return imposed, imposed.log_likelihood + prior - filter_history(
+        calibration, size
+    ).log_likelihood
 
 
 def gain(

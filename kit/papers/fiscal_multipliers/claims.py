@@ -212,11 +212,15 @@ def _gain(
 ) -> Claim:
     found, errors = _measured(filtered, lambda each: pd.Series([gain(each, without(each)).mean()]))
     histories = filtered.histories
+    remark = (
+        f"A mean over {len(histories)} histories with {histories.ancestors.min()} distinct ancestors. "
+        f"The effective sample size falls to {filtered.effective_size.min(axis=None):.0f}."
+    )
     return number(
         f"Consumption gained from policy, %: {variant}", source, published, found[0],
         calibration=calibration, error=errors[0], kind="prediction" if calibration == "stated" else "repeat",
         headline=(variant, calibration) == ("baseline", "stated"),
-        remark=f"A mean over {len(histories)} histories with {histories.ancestors.min()} distinct ancestors.",
+        remark=remark,
     )  # fmt: skip
 
 

@@ -1,12 +1,13 @@
 """The paper's economy and its variants, and the route by which each is solved."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from kit.errors import NoStableSolutionError, OffGridWarning, choose, silenced
+from kit.errors import ConvergenceError, NoStableSolutionError, OffGridWarning, choose, silenced
 from kit.language.codegen import Array
 from kit.language.steady_state import SteadyState, steady_state
 from kit.models.fiscal_multipliers import model
@@ -34,16 +35,24 @@ POINTS = {"rough": (7, 3, 2, 0.7), "class": (11, 3, 2, 1), "paper": (11, 4, 3, 1
 LEVERAGE = np.r_[-130, -75, -52, -42, np.linspace(-36, -12, 7), -6, 2, 12, 28] / 1000
 LOANS = np.array([0.85, 0.92, 0.95, 0.975, 1, 1.03, 1.11])
 APPENDIX_SIZES = {"class": "rough", "paper": "class"}  # Appendix E is solved one size down.
+# Width and stretch for productivity. The data of 2009 need the first. In such deep slumps some
+# calibrations have no equilibrium that the iteration settles on, and they take the next.
+WIDTHS = [(5, 3.5), (3.5, 2), (2.5, 1)]
 SLUMPS = [(0.97, 0.95), (0.9, 0.85), (0.82, 0.75), (0.7, 0.6)]
 
 
 def _method(
-    steady: SteadyState, leverage: Any, loans: Any, productivity: int, debts: int, stocks: int
+    steady: SteadyState,
+    productivity: Quadrature,
+    axes: tuple[Array, Array],
+    debts: int,
+    stocks: int,
 ) -> Method:
     """With one point for the stocks, no tool ever comes on."""
+    leverage, loans = axes
     wander = min(1, np.sqrt(0.01 / steady["phi_T"]))  # Faster taxes keep public debt nearer home.
     grid = {
-        "a": Quadrature(productivity, 5, stretch=3.5),
+        "a": productivity,
         "lev": Axis(leverage, below=0, above=0),
         "B": Axis(loans, below=0.5, above=0.5),
         "Bg": steady["Bg"] * (1 + wander * subdivided([-0.15, 0, 0.25], (debts - 1) / 2)),
@@ -53,10 +62,10 @@ def _method(
     return Method(
         unknowns="Cb Cs Pi Qb ph Qd",
         grid=grid | ({tool: [0] for tool in TOOLS} if stocks == 1 else {}),
-        tolerance=2e-5 if stocks == 1 else 5e-5,
+        tolerance=(2e-5 if stocks == 1 else 5e-5) * (2 if _has_weak_rule(steady) else 1),
         average_change=True,
         may_flip=0.03,  # Only a solve that stalls or drags on is excused any node.
-        most_iterations=2500 if stocks == 1 else 700,
+        most_iterations=1200 if stocks == 1 else 700,
         damping=0.5,
         acceleration=0,
         hurry={"ph": 8},
@@ -65,12 +74,17 @@ def _method(
     )
 
 
+def _has_weak_rule(steady: SteadyState) -> bool:
+    return bool(steady["phi_pi"] < 2.5)
+
+
 def method(size: str = "class", tools: bool = True, **parameters: Any) -> Method:
     """The grid is centred on where a rough solution with no tools comes to rest."""
-    productivity, debts, stocks, steps = choose("size", size, POINTS)
+    _, debts, stocks, steps = choose("size", size, POINTS)
     steady = steady_state(model, **parameters)
+    productivity = _without_tools(size, **steady.changes)._economy.grid["a"]
     axes = _around(_pilot(**steady.changes), steps)
-    return _method(steady, *axes, productivity, debts, stocks if tools else 1)
+    return _method(steady, productivity, axes, debts, stocks if tools else 1)
 
 
 def _around(solution: GlobalSolution, steps: float) -> tuple[Array, Array]:
@@ -83,17 +97,33 @@ def _around(solution: GlobalSolution, steps: float) -> tuple[Array, Array]:
 @lru_cache(maxsize=8)
 def _pilot(**parameters: Any) -> GlobalSolution:
     """First on an even grid below the deterministic steady state, and then around that result."""
-    steady, solution = steady_state(model, **parameters), None
+    steady = steady_state(model, **parameters)
     _check_debt_is_stable(steady)
-    axes: tuple[Array, Array]
-    axes = steady["lev"] + np.linspace(-0.12, 0.015, 19), steady["B"] * np.linspace(0.7, 1.0, 9)
-    for _ in range(2):
-        rough = replace(_method(steady, axes[0], axes[1], 5, 3, 1), tolerance=1e-4)
-        with silenced(OffGridWarning):
-            solution = solve_global(model, rough, start=solution, **parameters)
-            axes = _around(solution, 1)
-    assert solution
-    return solution
+
+    def roughly(axes: tuple[Array, Array], start: GlobalSolution | None) -> GlobalSolution:
+        how = replace(_method(steady, Quadrature(5, 2.5), axes, 3, 1), tolerance=2e-4)
+        return solve_global(model, how, start=start, **parameters)
+
+    even = steady["lev"] + np.linspace(-0.12, 0.015, 15), steady["B"] * np.linspace(0.7, 1.0, 7)
+    with silenced(OffGridWarning):
+        first = roughly(even, None)
+        return roughly(_around(first, 1), first)
+
+
+@lru_cache(maxsize=8)
+def _without_tools(size: str, **parameters: Any) -> GlobalSolution:
+    points, debts, _, steps = POINTS[size]
+    steady, pilot = steady_state(model, **parameters), _pilot(**parameters)
+
+    def within(width: float, stretch: float) -> GlobalSolution:
+        productivity = Quadrature(points, width, stretch=stretch)
+        how = _method(steady, productivity, _around(pilot, steps), debts, 1)
+        return solve_global(model, how, start=pilot, **parameters)
+
+    for option in WIDTHS[_has_weak_rule(steady) : -1]:
+        with suppress(ConvergenceError):
+            return within(*option)
+    return within(*WIDTHS[-1])
 
 
 def _check_debt_is_stable(steady: SteadyState) -> None:
@@ -112,15 +142,15 @@ def solve(
 ) -> GlobalSolution:
     """By way of a pilot, and the same economy with no tools. `size` may also be "rough"."""
     steady = steady_state(model, **choose("variant", variant, VARIANTS) | parameters)
-    return _solve(size, tools, **steady.changes)
+    choose("size", size, POINTS)
+    return (_with_tools if tools else _without_tools)(size, **steady.changes)
 
 
 @lru_cache(maxsize=6)
-def _solve(size: str, tools: bool, **parameters: Any) -> GlobalSolution:
-    choose("size", size, POINTS)
-    if size == "paper":
-        start = _solve("class", tools, **parameters)
-    else:
-        start = _solve(size, False, **parameters) if tools else _pilot(**parameters)
-    how = method(size, tools, **parameters)
-    return solve_global(model, how, start=start, **parameters)
+def _with_tools(size: str, **parameters: Any) -> GlobalSolution:
+    start = (
+        _with_tools("class", **parameters)
+        if size == "paper"
+        else _without_tools(size, **parameters)
+    )
+    return solve_global(model, method(size, **parameters), start=start, **parameters)

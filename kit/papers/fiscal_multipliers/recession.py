@@ -34,6 +34,7 @@ def filter_history(
     return particle_filter(
         solve(variant, grid), observed(), seed=0, particles=particles if main else particles // 2,
         errors=0.1, known=known, runs=8 if main else 3, paths=25 if main else 20,
+        fewest=2 if main else 1,  # Some variants barely fit the crisis's start. Their rows say so.
     )  # fmt: skip
 
 
