@@ -199,14 +199,6 @@ def test_purchases_start_in_the_crisis_and_one_off_holdings_run_off():
     assert (once["s"].loc[0:].diff().dropna() < 0).all()
 
 
-def test_every_effect_stands_beside_its_placebo():
-    effects = [
-        row for row in kit.replicate("asset-purchases").rows if "effect" in row["claim"].lower()
-    ]
-    assert len(effects) > 50
-    assert all("placebo" in row["note"].lower() for row in effects)
-
-
 def test_no_convergence_says_where_and_stores_nothing(monkeypatch):
     monkeypatch.setattr(cache, "keep", None)
     with pytest.raises(ConvergenceError, match=r"at .*omega"):

@@ -143,9 +143,13 @@ def sampled(
 
 
 def narrowed_by(published: str, ours: float, experiments: Mapping[str, float]) -> str:
-    """A cause, if one of these experiments earns a better verdict than ours. Otherwise nothing."""
+    """A cause, if one of these experiments earns a better verdict and halves the gap. Otherwise nothing."""
     ranks = {"matches": 0, "close": 1, "differs": 2}
-    results = {name: ranks[verdict(published, value)] for name, value in experiments.items()}
+    target = float(published)
+    nearer = {
+        name: x for name, x in experiments.items() if abs(x - target) <= abs(ours - target) / 2
+    }
+    results = {name: ranks[verdict(published, value)] for name, value in nearer.items()}
     best = min(results, key=results.__getitem__, default="")
     if not best or results[best] >= ranks[verdict(published, ours)]:
         return ""

@@ -156,6 +156,11 @@ def _recession(size: str) -> Iterator[Claim]:
         crisis_dates(actual),
     )
     yield _start(dates, size)
+    steady = actual.replay(a=0).median["ted_spread"].max()
+    remarks = {
+        "trough with": f"The data themselves fall to {observed()['log_C'].min():.1f}.",
+        "spread with": f"With productivity held at its mean it is still {steady:.1f}.",
+    }
     for key, claim, source, published, kind in [
         ("trough with", "Consumption's trough with policy, %", "Section 5.2", "-6", "input"),
         ("trough without", "Consumption's trough without policy, %", "Section 5.2", "-8", "repeat"),
@@ -169,7 +174,7 @@ def _recession(size: str) -> Iterator[Claim]:
         yield number(
             claim, source, published, found[key], cause, error=errors[key], kind=kind or "prediction",
             headline=source == "Section 1",
-            remark="The data themselves fall to -7.5." * key.startswith("trough"),
+            remark=remarks.get(key, ""),
         )  # fmt: skip
 
     both = (actual.median.loc[dates, ["lam", "mu"]] > BINDING).all(axis=1)
@@ -207,6 +212,16 @@ def _recession(size: str) -> Iterator[Claim]:
     )
 
 
+def _exact_gain(actual: Histories) -> float:
+    solution, dates = actual._solution, actual._dates
+    states = actual._initial[:, : len(solution._economy.plan.states)]
+    helped, alone = (
+        solution._advance(states, each._exogenous, ["C"]) for each in (actual, without(actual))
+    )
+    extra = 100 * (helped - alone)[:, :, 0].mean(axis=0) / solution.rest["C"]
+    return float(pd.Series(extra, dates).loc["2007":"2013"].sum())
+
+
 def _gain(
     source: str, published: str, filtered: Filtered, variant: str, calibration: str = "stated"
 ) -> Claim:
@@ -216,10 +231,15 @@ def _gain(
         f"A mean over {len(histories)} histories with {histories.ancestors.min()} distinct ancestors. "
         f"The effective sample size falls to {filtered.effective_size.min(axis=None):.0f}."
     )
+    if main := (variant, calibration) == ("baseline", "stated"):
+        exact = _exact_gain(histories)
+        remark += (
+            f" Solving each quarter exactly, where the filter interpolates, gives {exact:.1f}."
+        )
     return number(
         f"Consumption gained from policy, %: {variant}", source, published, found[0],
         calibration=calibration, error=errors[0], kind="prediction" if calibration == "stated" else "repeat",
-        headline=(variant, calibration) == ("baseline", "stated"),
+        headline=main,
         remark=remark,
     )  # fmt: skip
 
