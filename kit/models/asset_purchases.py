@@ -116,8 +116,8 @@ u_equity = m.variable("u_equity", "shock to book equity", "log", tex="u^K")
 eps_debt = m.shock("eps_debt", sigma_M, "shock to mortgage debt", tex=r"\epsilon^M")
 eps_equity = m.shock("eps_equity", sigma_K, "shock to book equity", tex=r"\epsilon^K")
 
-# The selection rule: the first of these for which a root is found. Solvent banks still choose
-# bankruptcy with chance P. A lower `calm_below` passes over the roots between calm and crash.
+# Only for a method with no mesh, which takes the first of these that has a root. Solvent banks
+# still fail with chance P. A lower `calm_below` passes over the roots between calm and crash.
 m.regime("solvent", {branch: 0}, where=1 - calm_below < ZA, veto=(1 - blended) * P)
 m.regime("bailed out", {branch: 1}, where=1 - calm_below < ZA)
 m.regime("crash", {branch: 1}, where=ZA < 0.5)

@@ -9,7 +9,7 @@ from sympy import exp
 
 from kit.errors import ApproximationWarning, NoRestWarning, choose, silenced
 from kit.language.model import Model
-from kit.language.parameters import Parameter
+from kit.language.parameters import Parameter, read_values
 from kit.language.steady_state import SteadyState, steady_state
 from kit.models import asset_purchases
 from kit.solvers.nonlinear.interpolation import subdivided
@@ -121,7 +121,8 @@ def solve(
     "purchases once" buys by the rule today, with the benchmark's expectations: use it for one
     year. The placebo is the benchmark again, from another first guess and with its cells shifted.
     """
-    changes = steady_state(model, **parameters).changes
+    values = read_values(model.parameters.values(), parameters)
+    changes = {name: x for name, x in values.items() if x != model.parameters[name].value}
     if changes.pop("lsap", 0) and economy == "benchmark":
         economy = "purchases"
     if changes.pop("calm_below", 0):
