@@ -42,7 +42,7 @@ def _long_run(solution: GlobalSolution) -> pd.DataFrame:
 
 
 def long_run(solution: GlobalSolution) -> pd.DataFrame:
-    """100,000 years in levels, with the same shocks in every economy. See `attrs["off_grid"]`."""
+    """100,000 years in levels, with the same shocks in every economy. See `off_grid` and `unsolved`."""
     return _long_run(solution).copy()
 
 

@@ -69,7 +69,8 @@ def tool_response(
     It averages over calm quarters of the long run, since a crisis's depth depends on its start.
     """
     path, common = _long_run(solution), {"crisis": [float(crisis)], tool: [0, 0]}
-    calm = path[path[["crisis", *TOOLS]].rolling(8).max().max(axis=1) == 0][::100]
+    calm = path[path[["crisis", *TOOLS]].rolling(8).max().max(axis=1) == 0]
+    calm = calm[calm["Bg"].between(*calm["Bg"].quantile([0.1, 0.9]))][::80]  # Well inside the grid.
     return solution.generalised_response(
         {tool: [1, 0]}, periods, seed=0, start=calm, draws=len(calm), common=common
     )

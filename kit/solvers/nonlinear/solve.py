@@ -102,7 +102,9 @@ def _on_grid(economy: Economy, old: Iterate | None, source: Economy, tolerance: 
 
 
 def _layout(economy: Economy) -> tuple[Any, ...]:
-    return list(economy.node_axes), economy.plan.unknowns, economy.regimes, economy.stored
+    left_out = economy.plan.processes.keys() - economy.grid.keys()
+    axes = [name for name in economy.node_axes if name not in left_out]
+    return axes, economy.plan.unknowns, economy.regimes, economy.stored
 
 
 def load_solution(path: str | PathLike[str], model: Model | None = None) -> GlobalSolution:

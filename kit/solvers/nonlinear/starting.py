@@ -98,8 +98,8 @@ def regridded(source: Economy, target: Economy, table: Array) -> Array:
     """Each row of `table` has some numbers for every node of one grid. Interpolate to another."""
     rows = len(table)
     table = table.reshape(rows, *source.shape, -1)
-    for axis, (name, points) in enumerate(target.node_axes.items(), start=1):
-        if not np.array_equal(points, old := source.node_axes[name]):
+    for axis, (name, old) in enumerate(source.node_axes.items(), start=1):
+        if not np.array_equal(points := target.node_axes.get(name, old), old):
             rising = -1 if old[0] > old[-1] else 1
             table = along_axis(weights(rising * old, rising * points), table, axis)
     return table.reshape(rows, target.size, -1).copy()

@@ -125,14 +125,17 @@ def advance(
                 triangles, lift, orientation, blended[0], blended[1]
             )
             nodes, found = triangles[triangle], False
-            # Start from the blend of the corners' roots, and then from each root itself.
-            for attempt in range(1 + 3 * int(slabs[0])):
+            # Start from the blend of the corners' roots, and then from each root itself. If none
+            # leads to a root near the triangle, go round again and take any at this position.
+            starts = 1 + 3 * int(slabs[0])
+            for turn in range(2 * starts):
+                attempt = turn % starts
                 if attempt:
                     slab = int(slabs[1 + 2 * ((attempt - 1) // 3)])
                     copy(policy[slab * len(held) + nodes[(attempt - 1) % 3]], guess)
                 else:
                     _blend_roots(policy, len(held), slabs, nodes, weights, guess)
-                place = position, held, nodes, weights, covered
+                place = position, held, nodes, weights, covered and turn < starts
                 found = _solve(
                     system, at_position, node, x, out, work, search[0], steps[0], fixed, place, exact
                 )  # fmt: skip
