@@ -61,7 +61,11 @@ MISTAKES = {
     "11.2": ("gamma.cdf", "gamma.sf", "who repay"),
     "11.3": ("price = 1.0", "price = 0.0", "the crash"),
     "11.4": (" * delta * ZA", "", "survive"),
-    "12.1": ("node=0, ", "", "lesson's crisis"),
+    "12.1": (
+        'helped["qH"][0] / alone["qH"][0] - 1',
+        '1 - alone["qH"][0] / helped["qH"][0]',
+        "base",
+    ),
     "12.2": (" - prepaid", "", "Prepayment"),
     "12.3": ("np.abs(placebos)", "placebos", "other sign"),
     "12.4": ("(1 - ZA)", "ZA", "who repay"),

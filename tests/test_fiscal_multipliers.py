@@ -83,7 +83,7 @@ def test_with_no_tool_active_the_counterfactual_is_the_baseline():
 
 def test_the_filter_owns_up_to_its_few_ancestors_and_its_guard_can_fire(monkeypatch):
     with pytest.warns(DegeneracyWarning) as shown, silenced(OffGridWarning):
-        histories = filter_history("inflation weight 5").histories
+        histories = filter_history("losses use goods").histories
     distinct = histories["a"].iloc[0].nunique()
     assert histories.ancestors.iloc[0] == distinct
     assert f"only {distinct} distinct" in str(shown[-1].message)

@@ -21,11 +21,15 @@ def exercise_1(answer: Any) -> None:
         )
         return 100 * (helped / alone - 1)
 
+    deeper = support(0)
     expect_value(
         answer,
-        support(0),
+        deeper,
         "Divide one level by the other, in year 0.",
-        {"That is the lesson's crisis. Pass `node=0`.": support(1)},
+        {
+            "That is the lesson's crisis. Pass `node=0`.": support(1),
+            "The base is the price with no purchases.": deeper / (1 + deeper / 100),
+        },
     )
 
 
