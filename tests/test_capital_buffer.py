@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 
 import kit
+from kit.errors import KitWarning, silenced
 from kit.papers.capital_buffer import (
     CALIBRATIONS,
     POLICIES,
     filter_history,
+    filter_with_a_run,
     long_run,
     model,
     observed,
@@ -53,6 +55,19 @@ def test_the_filter_fits_what_it_is_shown():
     data = observed()
     gaps = filter_history("panic").histories.median[list(data)] - data
     assert (gaps.std() < 0.35 * data.std()).all()
+
+
+def test_the_retargeted_buffer_halves_runs():
+    without, raised = (long_run(solve(p, "retargeted"))["x"].mean() for p in ("no policy", "raise"))
+    assert raised < without / 2
+
+
+def test_imposing_the_run_that_the_filter_finds_gives_the_same_likelihood():
+    with silenced(KitWarning):
+        imposed, log_odds = filter_with_a_run("panic")
+    assert imposed.histories["sunspot"].loc["2008Q4":"2010Q2"].eq(1).all(axis=None)
+    assert abs(log_odds) < 2
+    assert sum(map(len, imposed.by_run())) == len(imposed.histories)
 
 
 def test_the_command(command, refusal):

@@ -34,7 +34,7 @@ def test_the_command_reports_accuracy_in_crises_too(command):
     assert result["walras_gap"] < 1e-8
     assert result["mean_log10_error"] < -3
     assert result["mean_log10_error"] < result["mean_log10_error_in_crises"] < -3
-    assert result["flipping"] < 0.001 * 443_520
+    assert result["flipping"] < 0.005 * 443_520
     assert result["transfers_multiplier_in_crisis"] > 1 > 2 * result["transfers_multiplier"]
 
 

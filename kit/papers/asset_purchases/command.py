@@ -5,9 +5,9 @@ from typing import Any
 
 from kit.language.parameters import read_values
 from kit.papers.asset_purchases import long_run, model, solve
-from kit.papers.asset_purchases.claims import claims
 from kit.papers.asset_purchases.economies import FIRST_GUESS
 from kit.papers.asset_purchases.moments import CRASH
+from kit.papers.asset_purchases.robustness import SIZES, added_shocks
 
 
 def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -29,4 +29,9 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def prepare() -> None:
-    list(claims("class"))  # The lessons use nothing that the scoreboard does not.
+    solve("placebo")
+    solve("purchases once")
+    for size in SIZES:
+        shocks: dict[str, Any] = added_shocks(size)
+        for economy in ("benchmark", "purchases"):
+            solve(economy, **shocks)

@@ -3,9 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
+from kit.errors import DegeneracyWarning, OffGridWarning, silenced
 from kit.language.steady_state import steady_state
-from kit.papers.capital_buffer import long_run, model, solve
-from kit.papers.capital_buffer.claims import claims
+from kit.papers.capital_buffer import (
+    CALIBRATIONS,
+    POLICIES,
+    filter_history,
+    filter_with_a_run,
+    long_run,
+    model,
+    solve,
+)
 
 
 def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -24,4 +32,10 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def prepare() -> None:
-    list(claims("class"))  # The lessons use nothing that the scoreboard does not.
+    with silenced((OffGridWarning, DegeneracyWarning)):
+        for calibration in CALIBRATIONS:
+            for policy in POLICIES:
+                solve(policy, calibration)
+            filter_history(calibration)
+        filter_with_a_run("retargeted")
+    solve().value("Us", 0.5)

@@ -93,7 +93,8 @@ def _solve(size: str, **parameters: Any) -> GlobalSolution:
     how, start = method(size, **parameters), _solve("class") if parameters else None
     if size == "paper":
         how, start = replace(how, coarse=()), _solve("class", **parameters)
-    elif "theta" in parameters:  # One step at a time: the reading, then theta, then the policy.
+    elif parameters.get("theta", 0) > model.parameters["theta"].value:
+        # One step at a time: the reading, then theta, then the policy.
         last = {"kappa_hi", "kappa_low"} & {*parameters} or {"theta"}
         earlier = {name: value for name, value in parameters.items() if name not in last}
         how, start = replace(how, coarse=()), _solve("class", **earlier)

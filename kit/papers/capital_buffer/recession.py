@@ -31,18 +31,15 @@ def filter_with_a_run(calibration: str, size: str = "class") -> tuple[Filtered, 
 
     Also the log of the odds on such a history, given the data, against all that the free filter finds.
     """
-    solution, quarters = (
-        solve("no policy", calibration, size),
-        pd.period_range("2008Q4", "2010Q2", freq="Q"),
-    )
+    solution = solve("no policy", calibration, size)
+    quarters = pd.period_range("2008Q4", "2010Q2", freq="Q")
     imposed = particle_filter(
         solution, observed(), seed=0, particles=choose("size", size, PARTICLES) // 2, errors=0.1,
         known=pd.DataFrame({"sunspot": 1.0}, quarters), fewest=1, runs=3, paths=50,
     )  # fmt: skip
     prior = len(quarters) * np.log(solution.parameters["p"])
-    return imposed, imposed.log_likelihood + prior - filter_history(
-        calibration, size
-    ).log_likelihood
+    free = filter_history(calibration, size)
+    return imposed, imposed.log_likelihood + prior - free.log_likelihood
 
 
 def gain(

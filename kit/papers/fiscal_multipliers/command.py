@@ -14,7 +14,7 @@ from kit.papers.fiscal_multipliers import (
     multiplier,
     solve,
 )
-from kit.papers.fiscal_multipliers.claims import claims
+from kit.papers.fiscal_multipliers.recession import STARTS
 
 
 def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -42,8 +42,9 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def prepare() -> None:
-    list(claims("class"))
     solve(size="rough")
     with silenced((OffGridWarning, DegeneracyWarning)):
         for variant in VARIANTS:
             filter_history(variant)
+        for start in STARTS:
+            filter_history(start=start)

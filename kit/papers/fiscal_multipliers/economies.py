@@ -88,10 +88,8 @@ def method(size: str = "class", tools: bool = True, **parameters: Any) -> Method
 
 
 def _around(solution: GlobalSolution, steps: float) -> tuple[Array, Array]:
-    leverage, loans = solution.rest[["lev", "B"]]
-    return round(leverage, 3) + subdivided(LEVERAGE, steps), round(loans, 2) * subdivided(
-        LOANS, steps
-    )
+    leverage, loans = round(float(solution.rest["lev"]), 3), round(float(solution.rest["B"]), 2)
+    return leverage + subdivided(LEVERAGE, steps), loans * subdivided(LOANS, steps)
 
 
 @lru_cache(maxsize=8)

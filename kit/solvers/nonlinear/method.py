@@ -158,8 +158,6 @@ class Method:
         for name, formula in self.guess.items():
             require(formula, sp.Expr | Real, f"a number or an expression as the guess for {name}")
         require(self.mesh, Mesh | None, "a `kit.Mesh` as `mesh`")
-        if self.mesh and (self.smoothing or self.may_flip):
-            raise ParameterError("A mesh has no use for `smoothing` or `may_flip`: leave them out.")
         for name in ("tolerance", "damping", "largest_step", "blur"):
             _check(self, name, "a setting of the method", "(0, 1]")
         _check(self, "may_flip", "a share of nodes", "[0, 0.1]")

@@ -24,6 +24,8 @@ def warn_of_omissions(economy: Economy, state: Iterate) -> None:
 
 def _warn_of_the_mesh(economy: MeshEconomy) -> None:
     model, plan = economy.model, economy.plan
+    if economy.method.smoothing:
+        ApproximationWarning("A mesh ignores `smoothing`. Make its shocks larger instead.").issue()
     for lag in plan.shocked_lags:
         ApproximationWarning(
             f"On the mesh, {lag} stands for its value after the shock wherever today's equilibrium "
