@@ -13,7 +13,7 @@ from kit.papers.capital_buffer.economies import CALIBRATIONS, POLICIES, solve
 from kit.papers.capital_buffer.experiments import almost_crises, long_run, policy_table
 from kit.papers.capital_buffer.recession import filter_history, filter_with_a_run, gain, observed
 from kit.papers.claim import UNKNOWN, Claim, number, sampled, statement
-from kit.papers.sampling import batch_error, standard_error
+from kit.papers.sampling import accuracy, batch_error, measured
 from kit.solvers.events import event_windows
 
 RUNS, FALL = "quarters in a run, %", "GDP in a run's first quarter, %"
@@ -97,12 +97,7 @@ def _targets(size: str) -> Iterator[Claim]:
     dip, band = windows.median["GDP"][date], (windows.high - windows.low)["GDP"][date]
     error = 1.25 * band / 3.92 / windows.episodes**0.5  # Of a median, if episodes are about normal.
     yield sampled("The threat of a run alone lowers GDP", "Figure 5", -dip, error, f"{dip:.2f}%")
-    errors = solution.errors(seed=0).mean(axis=1)
-    yield sampled(
-        "Errors average about -3 in log10, or less", "Appendix B.2", -2.5 - errors.mean(),
-        batch_error(lambda part: errors.iloc[part].mean(), len(errors)), f"{errors.mean():.1f}",
-        kind="target",
-    )  # fmt: skip
+    yield accuracy(solution.errors(seed=0), "Appendix B.2")
 
 
 def _simulated(paths: dict[str, pd.DataFrame], quarters: slice = slice(None)) -> pd.Series:
@@ -217,8 +212,7 @@ def _recession(calibration: str, size: str) -> Iterator[Claim]:
         "The run starts in 2008Q3", source, span.startswith("2008Q3"), span, cause, **labels
     )
     yield statement("The run ends in 2010", source, "to 2010" in span, span, cause, **labels)
-    found = _counterfactual(actual, calibration, size)
-    errors = standard_error(_counterfactual(run, calibration, size) for run in filtered.by_run())
+    found, errors = measured(filtered, lambda each: _counterfactual(each, calibration, size))
     for policy, published in GAINS.items():
         yield number(
             f"Consumption gained in 2007-2010, %: {policy}", source, published, found[policy], cause,

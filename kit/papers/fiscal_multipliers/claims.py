@@ -1,6 +1,6 @@
 """What Faria-e-Castro's multipliers paper states, beside what the kit obtains."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from kit.papers.fiscal_multipliers.recession import (
     observed,
     without,
 )
-from kit.papers.sampling import batch_error, standard_error
+from kit.papers.sampling import accuracy, measured
 
 OPENING_SOURCES = {"Section 3.1", "Figure 1", "Table 3", "Appendix B.2"}
 BINDING = 1e-3
@@ -75,12 +75,7 @@ def opening_claims(size: str) -> Iterator[Claim]:
         "Crises are deeper from high leverage", "Figure 1", high < low,
         f"GDP {high:.1f}% against {low:.1f}%", remark="Both start from the same productivity.",
     )  # fmt: skip
-    errors = solution.errors(seed=0).mean(axis=1)
-    yield sampled(
-        "Errors average about -3 in log10, or less", "Appendix B.2", -2.5 - errors.mean(),
-        batch_error(lambda part: errors.iloc[part].mean(), len(errors)), f"{errors.mean():.1f}",
-        kind="target",
-    )  # fmt: skip
+    yield accuracy(solution.errors(seed=0), "Appendix B.2")
     variant = solve("policy responds to crises", APPENDIX_SIZES[size])
     economies = solve(size=size, tools=False), solution, variant
     for (name, published), economy in zip(TABLE_3.items(), economies, strict=True):
@@ -99,13 +94,6 @@ def _policy_chains() -> Iterator[Claim]:
         fitted = discretise(series)
         yield number(f"Size of {tool}, %", "Table 2", size, fitted.size, remark=reading)
         yield number(f"Persistence of {tool}", "Table 2", stay, fitted.stay)
-
-
-def _measured(
-    filtered: Filtered, measure: Callable[[Histories], pd.Series]
-) -> tuple[pd.Series, pd.Series]:
-    """On all the histories, and the standard errors that the filter's independent runs give."""
-    return measure(filtered.histories), standard_error(map(measure, filtered.by_run()))
 
 
 def _story(actual: Histories) -> pd.Series:
@@ -150,7 +138,7 @@ def _start(dates: pd.PeriodIndex, size: str) -> Claim:
 
 def _recession(size: str) -> Iterator[Claim]:
     filtered = filter_history(size=size)
-    (found, errors), actual = _measured(filtered, _story), filtered.histories
+    (found, errors), actual = measured(filtered, _story), filtered.histories
     imposed, dates = (
         _story(filter_history(size=size, start="2008Q4").histories),
         crisis_dates(actual),
@@ -225,7 +213,7 @@ def _exact_gain(actual: Histories) -> float:
 def _gain(
     source: str, published: str, filtered: Filtered, variant: str, calibration: str = "stated"
 ) -> Claim:
-    found, errors = _measured(filtered, lambda each: pd.Series([gain(each, without(each)).mean()]))
+    found, errors = measured(filtered, lambda each: pd.Series([gain(each, without(each)).mean()]))
     histories = filtered.histories
     remark = (
         f"A mean over {len(histories)} histories with {histories.ancestors.min()} distinct ancestors. "
@@ -255,7 +243,7 @@ def _variants(size: str) -> Iterator[Claim]:
                 {tool: multipliers(histories, tool).median(axis=1).max() for tool in tools}
             )
 
-        found, errors = _measured(filtered, highest)
+        found, errors = measured(filtered, highest)
         imposed = highest(filter_history(size=size, start="2008Q4").histories) if main else found
         for tool, peak in stated.items():
             yield number(
