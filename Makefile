@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install lab lint quick test prepare-estimates prepare-solves notebooks exercises
+.PHONY: install lab lint quick test prepare-estimates prepare-solves notebooks exercises site
 
 install: .venv/installed
 
@@ -11,7 +11,7 @@ install: .venv/installed
 	touch $@
 
 .venv/installed-extras: .venv/installed
-	$(BIN)/python -m pip install --quiet --editable ".[test,dask,teach]"
+	$(BIN)/python -m pip install --quiet --editable ".[test,dask,teach,site]"
 	touch $@
 
 lab: install
@@ -41,6 +41,10 @@ prepare-solves:
 	for paper in fiscal-stress capital-buffer fiscal-multipliers asset-purchases; do \
 		$(BIN)/kit prepare $$paper || exit 1; \
 	done
+
+# The lessons, the manual and the reference, in site/. Open site/index.html.
+site: .venv/installed-extras
+	$(BIN)/python tools/build_site.py site
 
 # Run the lessons and solutions again and store their outputs. ONLY=02 picks one lesson.
 notebooks: install

@@ -7,6 +7,7 @@ dependencies:
   - arviz-stats>=0.7
   - ipywidgets>=8.1
   - jupyterlab>=4.4
+  - lazy-loader>=0.4
   - matplotlib>=3.10
   - nbformat>=5.10
   - numba>=0.61,<0.69

@@ -20,7 +20,7 @@ def code(expression: sp.Expr) -> str:
 
 
 def write(model: Model, shock: str, size: float) -> str:
-    variables = [v for v in model.variables if v not in model._reports]
+    variables = [v for v in model.variables if v not in model.reports]
     symbols = {s for entry in model.equations.values() for s in entry.residual.free_symbols}
     resting = sorted(
         (s for s in symbols if isinstance(s, TimedSymbol) and s.shift is None), key=str
@@ -28,7 +28,7 @@ def write(model: Model, shock: str, size: float) -> str:
     lines = [
         f"var {' '.join(map(name, variables))};",
         f"varexo {' '.join(map(name, model.shocks))};",
-        f"parameters {' '.join(map(name, [*model.parameters, *model._calibrated, *resting]))};",
+        f"parameters {' '.join(map(name, [*model.parameters, *model.calibrated_parameters, *resting]))};",
         *(f"{name(p.name)} = {p.value};" for p in model.parameters.values()),
         "model;",
     ]
@@ -40,9 +40,9 @@ def write(model: Model, shock: str, size: float) -> str:
             lines.append(f"{code(entry.left)} = {code(entry.right)};")
     lines += ["end;", "occbin_constraints;"]
     lines += ["name 'zlb'; bind x_i_star <= 0; relax x_i_star > 0;", "end;", "steady_state_model;"]
-    lines += [f"{name(v)} = 0;" for v in variables if model[v] not in model._formulas]
+    lines += [f"{name(v)} = 0;" for v in variables if model[v] not in model.guesses]
     undated = StaticSystem(model).undated
-    lines += [f"{name(s)} = {code(undated(value))};" for s, value in model._formulas.items()]
+    lines += [f"{name(s)} = {code(undated(value))};" for s, value in model.guesses.items()]
     lines += [f"{name(s)} = {name(s.base)};" for s in resting]
     lines += [
         "end;",

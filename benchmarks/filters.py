@@ -48,29 +48,20 @@ def compare_kalman() -> None:
     """statsmodels gets the same small system, and filters the 51 states one after another."""
     data, solution = household_leverage.state_data(), household_leverage.solutions()["state"]
     kalman = kit.KalmanFilter(data)
-    system = kalman._run(solution)[0]
-    size, carried = system.transition.shape[1:]
-    transition = np.pad(system.transition[0], ((0, 0), (0, size - carried)))
-    first = (
-        system.transition[0] @ system.initial @ system.transition[0].T
-        + system.impact[0] @ system.impact[0].T
-    )
+    space, observed = solution.state_space, [solution.state_space.variables.index(n) for n in data]
+    kept = list(dict.fromkeys([*space.states, *observed]))
+    block, shocks = np.ix_(kept, kept), len(space.shocks)
+    matrices = {
+        "design": 100 * np.eye(len(kept))[[kept.index(row) for row in observed]],
+        "transition": space.P[block],
+        "selection": (space.Q * space.shock_stds)[kept],
+        "state_cov": np.eye(shocks),
+    }
     filters = []
     for _, panel in data.groupby(level=0):
-        shocks = system.impact.shape[2]
-        matrices = {"design": 100 * np.eye(size)[system.observed_rows], "transition": transition}
-        filters.append(
-            KalmanFilter(
-                data.shape[1],
-                size,
-                shocks,
-                selection=system.impact[0],
-                state_cov=np.eye(shocks),
-                **matrices,
-            )
-        )
+        filters.append(KalmanFilter(data.shape[1], len(kept), shocks, **matrices))
         filters[-1].bind(np.ascontiguousarray(panel))
-        filters[-1].initialize_known(np.zeros(size), first)
+        filters[-1].initialize_known(np.zeros(len(kept)), space.covariance()[block])
 
     def theirs(_: int) -> float:
         return sum(each.loglike() for each in filters)

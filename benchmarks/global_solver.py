@@ -17,7 +17,11 @@ DOMAIN = [0.8 * STEADY["k"], 1.3 * STEADY["k"]]
 
 def solve(points: int, tolerance: float = 1e-6) -> object:
     *coarse, fine = ({"k": np.linspace(*DOMAIN, n), "z": kit.Rouwenhorst(7)} for n in (250, points))
-    return kit.solve_global(model, kit.Method("i", fine, coarse, tolerance), store=False)
+    return kit.solve_global(
+        model,
+        kit.Method("i", fine, coarse, iteration=kit.Iteration(tolerance=tolerance)),
+        store=False,
+    )
 
 
 def investment(solution: object) -> np.ndarray:
@@ -27,7 +31,7 @@ def investment(solution: object) -> np.ndarray:
 
 def ask_dolo(solution: object) -> dict:
     chain, names = (
-        solution._economy.drivers["z"],
+        solution.policy.economy.drivers["z"],
         ("alpha", "beta", "delta", "gamma", "k", "i", "mu", "z"),
     )
     calibration = {name: STEADY[name] for name in names} | {"floor": STEADY["phi"] * STEADY["i"]}

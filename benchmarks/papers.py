@@ -38,7 +38,7 @@ def filter_once() -> object:
 
     solution, known = fiscal_multipliers.solve(), fiscal_multipliers.policy_dates()
     return kit.particle_filter(
-        solution, fiscal_multipliers.observed(), seed=0, particles=100_000, known=known, fewest=1
+        solution, fiscal_multipliers.observed(), seed=0, particles=100_000, known=known, min_ess=1
     )
 
 

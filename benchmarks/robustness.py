@@ -10,9 +10,11 @@ from dataclasses import replace
 import pandas as pd
 
 import kit
-from kit.papers import asset_purchases as purchases
-from kit.papers import capital_buffer as buffer
-from kit.papers import fiscal_multipliers as fiscal
+from kit.papers import (
+    asset_purchases as purchases,
+    capital_buffer as buffer,
+    fiscal_multipliers as fiscal,
+)
 from kit.solvers.nonlinear.interpolation import subdivided
 
 CRISIS = {"crisis": [1] * 10}
@@ -95,10 +97,13 @@ def multipliers_readings() -> pd.DataFrame:
         ("resources", 1 / 3), ("resources", 0.23),
     ]:  # fmt: skip
         solution = fiscal.solve(tools=False, failure_cost=cost, output=output)
-        rest, onset = solution.rest, solution.impulse_response(CRISIS, levels=True).iloc[0]
+        point, onset = (
+            solution.stochastic_steady_state,
+            solution.impulse_response(CRISIS, levels=True).iloc[0],
+        )
         rows[cost, round(output, 3)] = {
-            "bank leverage": rest["lev"],
-            "TED at rest": 400 * rest["ted_spread"],
+            "bank leverage": point["lev"],
+            "steady-state TED": 400 * point["ted_spread"],
             "TED": 400 * onset["ted_spread"],
             "banks failing, %": 100 * onset["Fd"],
             "policy rate": 400 * onset["policy_rate"],

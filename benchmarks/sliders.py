@@ -34,7 +34,7 @@ def explorers_of(lesson: Path) -> list[Explorer]:
 
 def slowest_control(explorer: Explorer) -> float:
     times = []
-    for name, control in explorer._controls.items():
+    for name, control in explorer.controls.items():
         explorer.reset()
         if hasattr(control, "options"):
             stops = control.options[:2]

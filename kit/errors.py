@@ -8,6 +8,8 @@ from difflib import get_close_matches
 from types import UnionType
 from typing import Any, TypeVar
 
+from kit.aliases import ERRORS
+
 T = TypeVar("T")
 _shown: dict[Any, Any] = {}
 
@@ -16,6 +18,18 @@ class KitError(Exception):
     """Base of all the kit's errors."""
 
     def describe(self) -> str:
+        """Give the error on one line, as the command and the sliders show it.
+
+        Returns
+        -------
+        str
+            Its class and its message.
+
+        Examples
+        --------
+        >>> kit.errors.ParameterError("beta is 2.").describe()
+        'ParameterError: beta is 2.'
+        """
         return f"{type(self).__name__}: {self}"
 
     def _render_traceback_(self) -> list[str]:
@@ -28,6 +42,27 @@ class UnknownNameError(KitError):
 
     @classmethod
     def among(cls, kind: str, name: object, known: Iterable[str]) -> "UnknownNameError":
+        """Make the error for a name that is not known, suggesting the nearest that is.
+
+        Parameters
+        ----------
+        kind : str
+            What was being named, such as "variable".
+        name : object
+            What was given.
+        known : iterable of str
+            The valid names.
+
+        Returns
+        -------
+        UnknownNameError
+            Ready to raise.
+
+        Examples
+        --------
+        >>> print(kit.errors.UnknownNameError.among("parameter", "betta", ["alpha", "beta"]))
+        There is no parameter 'betta'. Did you mean 'beta'?
+        """
         names = list(known)
         if not isinstance(name, str) and str(name) in names:
             return cls(f"Give the {kind} by its name, in quotes: {str(name)!r}.")
@@ -95,7 +130,7 @@ class NotANumberError(KitError):
 
 
 class TooLargeError(KitError):
-    """A grid, swarm or simulation that would not fit in memory."""
+    """A grid, particle filter or simulation that would not fit in memory."""
 
 
 class StoredFileError(KitError):
@@ -109,7 +144,7 @@ class NotSavedError(StoredFileError, OSError):
         return str(self.strerror)
 
 
-class CollapsedSwarmError(KitError):
+class ParticleCollapseError(KitError):
     """No particle, or almost none, can explain an observation."""
 
 
@@ -129,7 +164,18 @@ class KitWarning(UserWarning):
     """Base of the kit's warnings: the result stands, with a reservation."""
 
     def issue(self, *, once: bool = False) -> None:
-        """`once` is for a warning that a sampler or a slider would otherwise repeat."""
+        """Give this warning, with no file and line, since its cause lies in the model.
+
+        Parameters
+        ----------
+        once : bool, default False
+            Show each message only the first time, where a sampler or a slider would repeat it.
+
+        Examples
+        --------
+        >>> with kit.errors.silenced(kit.errors.DataWarning):
+        ...     kit.errors.DataWarning("The last quarter is provisional.").issue()
+        """
         # The cause lies in the model, so a file and line would only mislead.
         warnings.warn_explicit(self, type(self), "crisiskit", 0, registry=_shown if once else None)
 
@@ -138,7 +184,7 @@ class OffGridWarning(KitWarning):
     """A path spends time outside its grid, where the solution is extrapolated."""
 
 
-class NoRestWarning(KitWarning):
+class NoStochasticSteadyStateWarning(KitWarning):
     """With no shocks the economy cycles, so it has no stochastic steady state."""
 
 
@@ -170,14 +216,72 @@ class WrongAnswer(KitError, AssertionError):
     """An exercise's answer failed its check."""
 
 
+globals().update({old: globals()[new] for old, new in ERRORS.items()})
+
+
 def choose(kind: str, name: str, options: Mapping[str, T]) -> T:
+    """Look an option up by name, with a helpful error if there is none.
+
+    Parameters
+    ----------
+    kind : str
+        What is being chosen, such as "policy".
+    name : str
+        The user's choice.
+    options : dict
+        What each name stands for.
+
+    Returns
+    -------
+    object
+        The chosen option.
+
+    Raises
+    ------
+    UnknownNameError
+        Suggesting the nearest name.
+
+    Examples
+    --------
+    >>> kit.errors.choose("policy", "raise", {"no policy": 0.085, "raise": 0.11})
+    0.11
+    """
     if name not in options:
         raise UnknownNameError.among(kind, name, options)
     return options[name]
 
 
 def require(given: object, kind: type[T] | UnionType, wanted: str, advice: str = "") -> T:
-    """`given`, if it is of this kind. `wanted` says in words what the argument should be."""
+    """Check an argument's type, with an error that says in words what was wanted.
+
+    Parameters
+    ----------
+    given : object
+        The argument.
+    kind : type
+        A class, or a union of classes.
+    wanted : str
+        Such as "a linear solution".
+    advice : str, optional
+        What to pass instead.
+
+    Returns
+    -------
+    object
+        The same argument.
+
+    Raises
+    ------
+    WrongTypeError
+        If it is of another kind.
+
+    Examples
+    --------
+    >>> kit.errors.require(3, kit.Model, "a model")
+    Traceback (most recent call last):
+        ...
+    kit.errors.WrongTypeError: This needs a model, but was given an int.
+    """
     if not isinstance(given, kind):
         found = type(given).__name__
         article = "an" if found[0].lower() in "aeiou" else "a"
@@ -200,13 +304,42 @@ class _SilencedHere(Warning, metaclass=_AsksTheThread):
 
 
 def silenced_now() -> tuple[type[Warning], ...]:
-    """What to silence again in work that is handed to another thread or process."""
+    """Say which warnings this thread is hiding, so that work handed to another can hide them too.
+
+    Returns
+    -------
+    tuple of type
+        To pass to `silenced`.
+
+    Examples
+    --------
+    >>> with kit.errors.silenced(kit.errors.DataWarning):
+    ...     kit.errors.silenced_now()
+    (<class 'kit.errors.DataWarning'>,)
+    """
     return _silenced.get()
 
 
 @contextmanager
 def silenced(category: type[Warning] | tuple[type[Warning], ...]) -> Iterator[None]:
-    """Hide these warnings in this thread, for code that reports the same fact in its own way."""
+    """Hide some warnings inside a ``with`` statement, in this thread and the work that it hands on.
+
+    Parameters
+    ----------
+    category : type or tuple of type
+        Which ones, with their subclasses.
+
+    Returns
+    -------
+    context manager
+        For the ``with`` statement.
+
+    Examples
+    --------
+    >>> solution = kit.solve_linear(kit.models.three_equation.model)
+    >>> with kit.errors.silenced(kit.errors.ApproximationWarning):
+    ...     path = solution.impulse_response({"eps_d": -0.03})
+    """
     # `warnings.catch_warnings` swaps the process's filters, which threads then undo out of turn.
     if not (warnings.filters and warnings.filters[0][2] is _SilencedHere):
         warnings.simplefilter("ignore", _SilencedHere)

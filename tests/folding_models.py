@@ -38,7 +38,7 @@ def spiral(wealth=False):
     loss = DEPTH / (1 + sp.exp(STEEPNESS * (1 - ratio)))
     m.equation("price", price, (1 - BETA + BETA * outlook) * (1 - loss) + support)
     m.equation("debt", debt, carry)
-    m.at_rest({price: 1, outlook: 1, debt: carry, opening: carry, ratio: carry})
+    m.guess_steady_state({price: 1, outlook: 1, debt: carry, opening: carry, ratio: carry})
     return m.seal()
 
 

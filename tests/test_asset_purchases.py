@@ -174,7 +174,7 @@ def test_a_changed_model_runs_on_the_mesh_even_if_written_with_last_years_debt()
 
 def test_a_method_with_no_mesh_still_solves_the_model_without_the_added_shocks():
     start = kit.load_solution(Path(__file__).parent / "released/da63c00/asset_purchases.npz")
-    how = replace(start._economy.method, tolerance=0.01)
+    how = replace(start.policy.economy.method, tolerance=0.01)
     with silenced(KitWarning):
         solution = kit.solve_global(
             model, how, start=start, beta_B=0.939, bankruptcy="two branches"

@@ -39,7 +39,7 @@ MISTAKES = {
     "05.4": (', "panic"', "", "reading"),
     "06.1": (', {"lev": 0.685}', "", "from rest"),
     "06.2": ("(1 - loss) * ", "", "Liquidation"),
-    "06.3": ("* discounts *", "* (chances @ discounts) *", "inside the expectation"),
+    "06.3": ("* discounts *", "* (probabilities @ discounts) *", "inside the expectation"),
     "06.4": ("(1 - crisis)", "crisis", "only in a crisis"),
     "07.1": (', "injections", "guarantees"', "", "all four"),
     "07.2": ("belief @ transition", "transition @ belief", "transposed"),

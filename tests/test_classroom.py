@@ -21,9 +21,9 @@ def explorer():
 
 def test_a_move_redraws_over_a_ghost_and_reset_returns(explorer):
     first = repr(explorer.chart)
-    assert explorer._controls["phi_pi"].description == model.parameters["phi_pi"].meaning
+    assert explorer.controls["phi_pi"].description == model.parameters["phi_pi"].meaning
     for shock in (-0.05, -0.04):
-        explorer._controls["eps_d"].value = shock
+        explorer.controls["eps_d"].value = shock
     assert repr(explorer.chart) == repr(picture(-0.04)) != first
     assert len(explorer._canvas.axes[0].lines) == 2
     explorer.reset()

@@ -77,7 +77,7 @@ def test_the_same_equation_written_another_way_is_no_difference():
 def test_the_cache_never_serves_another_models_solution(change, tmp_path, monkeypatch):
     fresh = kit.solve_global(two_stocks(**change), two_stocks_method(), store=False)
     monkeypatch.setenv("CRISISKIT_CACHE", str(tmp_path))
-    monkeypatch.setattr(solver, "SMALLEST_STORED", 1)
+    monkeypatch.setattr(solver, "MIN_STORED_NODES", 1)
     kit.solve_global(two_stocks(), two_stocks_method())
     assert path(kit.solve_global(two_stocks(**change), two_stocks_method())).equals(path(fresh))
     assert len(list(tmp_path.glob("solution/*"))) == 2

@@ -1,8 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import stats
 from small_models import linear_model
 
@@ -136,7 +135,7 @@ def test_chains_that_have_not_converged_say_so():
 def test_priors_agree_with_scipy_and_map_to_the_line_and_back(prior, share):
     x = prior.distribution.ppf(share)
     assert prior.log_density(x) == pytest.approx(prior.distribution.logpdf(x))
-    assert prior.from_line(prior.to_line(x))[0] == pytest.approx(x)
+    assert prior.from_unconstrained(prior.to_unconstrained(x))[0] == pytest.approx(x)
 
 
 def test_a_local_projection_recovers_an_impulse_response():

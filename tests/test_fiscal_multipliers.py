@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from kit import cache
-from kit.errors import CollapsedSwarmError, DegeneracyWarning, OffGridWarning, silenced
+from kit.errors import DegeneracyWarning, OffGridWarning, ParticleCollapseError, silenced
 from kit.papers.fiscal_multipliers import (
     TOOLS,
     VARIANTS,
@@ -64,7 +64,9 @@ def test_the_two_crises_have_the_same_productivity_and_differ_in_depth():
 def test_the_leverage_grid_follows_the_calibration():
     for variant in ("baseline", "losses use goods"):
         solution = solve(variant, "rough")
-        assert solution.grid["lev"][-1] - solution.rest["lev"] == pytest.approx(0.028, abs=0.008)
+        assert solution.grid["lev"][-1] - solution.stochastic_steady_state["lev"] == pytest.approx(
+            0.028, abs=0.008
+        )
 
 
 def test_the_paper_size_has_the_papers_nodes():
@@ -88,7 +90,7 @@ def test_the_filter_owns_up_to_its_few_ancestors_and_its_guard_can_fire(monkeypa
     assert histories.ancestors.iloc[0] == distinct
     assert f"only {distinct} distinct" in str(shown[-1].message)
     monkeypatch.setitem(recession.PARTICLES, "class", 3)
-    with pytest.raises(CollapsedSwarmError):
+    with pytest.raises(ParticleCollapseError):
         filter_history()
 
 
@@ -104,7 +106,7 @@ def test_a_multiplier_is_the_ratio_of_two_impulse_responses():
     on, off = (
         solution.impulse_response(crisis | {"transfers": [k]}, 21, levels=True) for k in (1, 0)
     )
-    extra_gdp = solution.rest["Q"] ** np.arange(21) @ (on["GDP"] - off["GDP"])
+    extra_gdp = solution.stochastic_steady_state["Q"] ** np.arange(21) @ (on["GDP"] - off["GDP"])
     assert multiplier(solution, "transfers", crisis) == pytest.approx(
         extra_gdp / (0.016 * solution.steady_state["GDP"])
     )
@@ -112,8 +114,11 @@ def test_a_multiplier_is_the_ratio_of_two_impulse_responses():
 
 def test_the_likeliest_imposed_start_is_the_one_the_free_filter_finds():
     with silenced(OffGridWarning):
-        chances, crisis = by_start_date()["chance, %"], filter_history().histories.median["crisis"]
-    assert chances.idxmax() == str(crisis.idxmax())
+        probabilities, crisis = (
+            by_start_date()["chance, %"],
+            filter_history().histories.median["crisis"],
+        )
+    assert probabilities.idxmax() == str(crisis.idxmax())
 
 
 @pytest.mark.parametrize(

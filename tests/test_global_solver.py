@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from released import own_models
 from small_models import CAPITAL, growth, growth_method, growth_solution
 from sympy import log
@@ -22,7 +21,7 @@ LOG_UTILITY = {"gamma": 1, "delta": 1, "phi": 0}
 
 def closed_form_economy(shock, alpha=0.33, beta=0.96):
     k = (alpha * beta) ** (1 / (1 - alpha)) * np.geomspace(0.7, 1.4, 400)
-    method = kit.Method("i", {"k": k, "z": shock}, tolerance=1e-9)
+    method = kit.Method("i", {"k": k, "z": shock}, iteration=kit.Iteration(tolerance=1e-9))
     return kit.solve_global(growth, method, store=False, alpha=alpha, beta=beta, **LOG_UTILITY)
 
 
@@ -46,10 +45,12 @@ def test_the_closed_form_with_quadrature_and_its_generalised_response():
 def test_the_closed_form_value_function():
     model = growth.copy()
     model.report("utility", log(model["c"]), "utility", "level")
-    method = closed_form_economy(kit.Rouwenhorst(5))._economy.method
+    method = closed_form_economy(kit.Rouwenhorst(5)).policy.economy.method
     solution = kit.solve_global(model, method, **LOG_UTILITY)
-    values = solution.value("utility", 0.96, {"k": solution.rest["k"] * np.array([1, 1.1])})
-    assert values.iloc[0] == pytest.approx(np.log(solution.rest["c"]), abs=1e-4)
+    values = solution.value(
+        "utility", 0.96, {"k": solution.stochastic_steady_state["k"] * np.array([1, 1.1])}
+    )
+    assert values.iloc[0] == pytest.approx(np.log(solution.stochastic_steady_state["c"]), abs=1e-4)
     assert values.diff().iloc[1] == pytest.approx(
         0.04 * 0.33 / (1 - 0.33 * 0.96) * np.log(1.1), rel=1e-3
     )
@@ -89,8 +90,8 @@ def test_errors_fall_with_a_finer_grid():
 
 def test_errors_expose_expectations_that_are_one_per_cent_wrong():
     solution = kit.solve_global(growth, growth_method(), store=False)
-    tilt = 1 + 0.01 * np.resize([1, -1], solution._state.expectations.shape[0])
-    solution._state.expectations *= tilt[:, None]
+    tilt = 1 + 0.01 * np.resize([1, -1], solution.policy.iterate.expectations.shape[0])
+    solution.policy.iterate.expectations *= tilt[:, None]
     with errors.silenced(errors.KitWarning):
         assert solution.errors(seed=0).mean().item() > -3
 
@@ -103,7 +104,9 @@ def test_the_route_does_not_change_a_unique_solution():
     ]
     for route in routes:
         pd.testing.assert_series_equal(
-            kit.solve_global(growth, route).rest, kit.solve_global(growth, plain).rest, atol=1e-6
+            kit.solve_global(growth, route).stochastic_steady_state,
+            kit.solve_global(growth, plain).stochastic_steady_state,
+            atol=1e-6,
         )
 
 
@@ -185,7 +188,8 @@ runs = kit.solve_global(own_models.disasters(), own_models.disasters_method())
 growth = kit.solve_global(small_models.growth, small_models.growth_method(8))
 linear = kit.solve_linear(small_models.linear_model())
 data = linear.simulate(5, seed=0)[["x"]]
-print(runs.value("q", 0.5)[0], growth.rest["k"], kit.KalmanFilter(data).log_likelihood(linear))
+print(runs.value("q", 0.5)[0], growth.stochastic_steady_state["k"])
+print(kit.KalmanFilter(data).log_likelihood(linear))
 print(kit.particle_filter(linear, data, seed=0, particles=200, errors=1).log_likelihood)
 """
     plain, compiled = (

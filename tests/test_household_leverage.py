@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import stats
 
 import kit
@@ -60,8 +59,8 @@ def test_income_and_expense_risk():
 
 
 def test_table_1_and_the_four_variance_tables_match():
-    assert {claim.verdict for claim in claims.opening_claims("class")} == {"matches"}
-    shares = [c for c in claims._variances() if c.source not in ("Table 13", "Table 14")]
+    assert {claim.verdict for claim in claims._liquidity("class")} == {"matches"}
+    shares = [c for c in claims._variances("class") if c.source not in ("Table 13", "Table 14")]
     assert len(shares) == 296
     assert max(abs(claim.obtained - claim.published) for claim in shares) <= 1
 

@@ -1,8 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.linalg import solve_discrete_lyapunov
 from scipy.stats import multivariate_normal
 from small_models import linear_model
@@ -15,7 +14,7 @@ from kit.papers import household_leverage as paper
 
 def system(solution):
     """x(t) = T x(t-1) + R e(t), with standard normal shocks and every variable in x."""
-    return solution._P, solution._Q * solution._expansion.shock_deviations
+    return solution.state_space.P, solution.state_space.Q * solution.state_space.shock_stds
 
 
 def gappy_data(solution, seed, periods=8):
@@ -48,21 +47,21 @@ def test_it_agrees_with_statsmodels_on_the_nation_at_the_bound():
     solution, data = kit.solve_linear(paper.nation), paper.national_data()
     ours = kit.KalmanFilter(data, durations=paper.durations())
     smoothed, names = ours.smooth(solution), list(paper.nation.variables)
-    size = len(solution._P)
+    size = len(solution.state_space.P)
     # statsmodels dates a transition by the period that it leaves.
     J, P, Q = (
         np.moveaxis(np.roll(rule[smoothed._durations], -1, 0), 0, -1).copy()
         for rule in smoothed._rules
     )
     origin, unit = (
-        solution._table(x, levels=False)[list(data)].to_numpy()
+        solution.to_table(x, levels=False)[list(data)].to_numpy()
         for x in (np.zeros((1, size)), np.eye(size))
     )
     peer = KalmanSmoother(data.shape[1], size, Q.shape[1], tolerance=0)
     peer.bind(np.ascontiguousarray(data))
     peer["design"], peer["obs_intercept"] = (unit - origin).T, origin[0]
     peer["state_intercept"], peer["transition"], peer["selection"] = J, P, Q
-    peer["state_cov"] = np.diag(solution._expansion.shock_deviations**2)
+    peer["state_cov"] = np.diag(solution.state_space.shock_stds**2)
     T, R = system(solution)
     peer.initialize_known(np.zeros(size), solve_discrete_lyapunov(T, R @ R.T))
     theirs = peer.smooth()
@@ -76,11 +75,11 @@ def test_announced_durations_give_the_piecewise_solvers_path():
     from kit.solvers.durations import rules_by_duration
 
     solution = kit.solve_linear(paper.nation)
-    (J, P, _), x, path = rules_by_duration(solution, 4), 0 * solution._P[0], []
+    (J, P, _), x, path = rules_by_duration(solution, 4), 0 * solution.state_space.P[0], []
     for duration in (4, 3, 2, 1, 0, 0):
         path.append(x := J[duration] + P[duration] @ x)
     held = kit.solve_piecewise(solution, {"eps_m": 0}, 6, hold=range(1, 5)).table
-    np.testing.assert_allclose(solution._table(np.array(path), levels=False), held, atol=1e-8)
+    np.testing.assert_allclose(solution.to_table(np.array(path), levels=False), held, atol=1e-8)
 
 
 def test_panels_add_up_with_their_weights():

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import kit
 from kit import E, errors
@@ -24,7 +23,7 @@ def growth_model():
     )
     m.equation("resources", c + k, sp.exp(z) * k(-1) ** alpha)
     m.equation("process", z, 0.9 * z(-1) + e)
-    m.at_rest({k: 0.2, c: k**alpha - k})
+    m.guess_steady_state({k: 0.2, c: k**alpha - k})
     return m
 
 

@@ -5,8 +5,7 @@ import folding_models as folding
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import kit
 from kit.errors import (
@@ -35,7 +34,7 @@ def test_expectations_over_a_cliff_agree_with_direct_integration(wealth):
     truth, solution = folding.outlook(NEAR_THE_CLIFF, wealth), solved(wealth)
     crashes = solution.simulate(4000, seed=0, levels=True)["ratio"] > 1
     assert 0.01 < crashes.mean() < 0.3  # So the cliff is within the shock's reach.
-    assert solution.rest["outlook"] == pytest.approx(truth, abs=1e-3)
+    assert solution.stochastic_steady_state["outlook"] == pytest.approx(truth, abs=1e-3)
 
 
 def test_a_finer_mesh_comes_nearer_the_answer():
@@ -44,7 +43,10 @@ def test_a_finer_mesh_comes_nearer_the_answer():
         kit.solve_global(MODELS[False], folding.method(points=n, cells=k), carry=NEAR_THE_CLIFF)
         for n, k in [(61, 1), (961, 8)]
     )
-    assert abs(fine.rest["outlook"] - truth) < abs(coarse.rest["outlook"] - truth) / 5
+    assert (
+        abs(fine.stochastic_steady_state["outlook"] - truth)
+        < abs(coarse.stochastic_steady_state["outlook"] - truth) / 5
+    )
 
 
 @both
@@ -77,7 +79,9 @@ def test_the_order_of_the_points_selects_the_equilibrium():
 def test_the_first_guess_does_not_matter(wealth):
     high = replace(folding.method(wealth), guess={"price": 1.4})
     other = kit.solve_global(MODELS[wealth], high, store=False, carry=NEAR_THE_CLIFF)
-    assert other.rest["price"] == pytest.approx(solved(wealth).rest["price"], rel=1e-5)
+    assert other.stochastic_steady_state["price"] == pytest.approx(
+        solved(wealth).stochastic_steady_state["price"], rel=1e-5
+    )
 
 
 @both
@@ -90,7 +94,9 @@ def test_errors_are_small_and_a_wrong_expectation_shows_in_them(wealth):
 @both
 def test_a_value_is_the_mean_of_an_iid_flow(wealth):
     solution = solved(wealth)
-    assert solution.value("price", 0.9).iloc[0] == pytest.approx(solution.rest["outlook"], rel=1e-5)
+    assert solution.value("price", 0.9).iloc[0] == pytest.approx(
+        solution.stochastic_steady_state["outlook"], rel=1e-5
+    )
 
 
 @both
@@ -104,7 +110,9 @@ def test_a_solution_continues_onto_another_mesh():
     finer = kit.solve_global(
         MODELS[False], folding.method(points=301), start=solved(), carry=NEAR_THE_CLIFF
     )
-    assert finer.rest["price"] == pytest.approx(solved().rest["price"], rel=1e-3)
+    assert finer.stochastic_steady_state["price"] == pytest.approx(
+        solved().stochastic_steady_state["price"], rel=1e-3
+    )
 
 
 def test_a_lag_outside_its_opening_equation_is_read_after_the_shock():
@@ -112,7 +120,9 @@ def test_a_lag_outside_its_opening_equation_is_read_after_the_shock():
     changed = MODELS[False].replace("ratio", ratio, debt(-1) / price)
     with pytest.warns(ApproximationWarning, match=r"debt\(-1\) stands for .* opening"):
         solution = kit.solve_global(changed, folding.method(), carry=NEAR_THE_CLIFF)
-    assert solution.rest["outlook"] == pytest.approx(solved().rest["outlook"])
+    assert solution.stochastic_steady_state["outlook"] == pytest.approx(
+        solved().stochastic_steady_state["outlook"]
+    )
 
 
 def test_a_position_beyond_the_mesh_is_flagged():
@@ -125,7 +135,9 @@ def test_on_a_plain_grid_an_iid_shock_with_no_entry_is_left_out_with_a_warning()
         solution = kit.solve_global(MODELS[False], how, start=solved())
     assert "`start` is not used" in str(shown[0].message)
     assert "no entry for u" in str(shown[1].message)
-    assert solution.rest["price"] == pytest.approx(solution.steady_state["price"], rel=1e-4)
+    assert solution.stochastic_steady_state["price"] == pytest.approx(
+        solution.steady_state["price"], rel=1e-4
+    )
 
 
 @pytest.mark.parametrize(

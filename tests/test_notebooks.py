@@ -23,7 +23,7 @@ from kit.classroom.explorer import Explorer
 explorers = [thing for thing in gc.get_objects() if type(thing) is Explorer]
 assert len(explorers) == {count}
 for explorer in explorers:
-    for name, control in explorer._controls.items():
+    for name, control in explorer.controls.items():
         options = getattr(control, "options", None)
         start, pictures = explorer.values, {{repr(explorer._baseline)}}
         if options:

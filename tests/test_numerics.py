@@ -4,11 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import kit
-from kit.solvers.machine import SHARED_HELPERS
+from kit.solvers.jit import SHARED_HELPERS
 from kit.solvers.nonlinear.exogenous import from_process
 from kit.solvers.nonlinear.flipping import Mixtures
 
@@ -16,10 +15,10 @@ from kit.solvers.nonlinear.flipping import Mixtures
 @given(half=st.integers(2, 8), stretch=st.floats(1, 4), persistence=st.floats(0.8, 0.95))
 def test_a_coarse_or_stretched_grid_keeps_the_shocks_variance(half, stretch, persistence):
     axis = kit.Quadrature(2 * half + 1, 4, stretch=stretch)
-    driver = from_process("z", "eps", np.array([0, persistence, 1, 0.01]), axis, refine=False)
-    weights = driver.transition[0, half]
-    assert weights @ driver.nodes == pytest.approx(0, abs=1e-12)
-    assert weights @ driver.nodes**2 == pytest.approx(0.01**2, rel=1e-3)
+    process = from_process("z", "eps", np.array([0, persistence, 1, 0.01]), axis, refine=False)
+    weights = process.transition[0, half]
+    assert weights @ process.nodes == pytest.approx(0, abs=1e-12)
+    assert weights @ process.nodes**2 == pytest.approx(0.01**2, rel=1e-3)
 
 
 def test_a_node_with_no_pure_fixed_point_settles_on_the_mixture_that_is_one():

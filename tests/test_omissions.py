@@ -77,7 +77,7 @@ def tree(values=(1, 0.3), volatility=lambda income: 0.01):
     return m
 
 
-METHOD = kit.Method("q", {"z": kit.Quadrature(3)}, tolerance=1e-10)
+METHOD = kit.Method("q", {"z": kit.Quadrature(3)}, iteration=kit.Iteration(tolerance=1e-10))
 
 
 @pytest.mark.parametrize("values", [(1, 0.3), (0.3, 1)])
@@ -85,7 +85,9 @@ def test_a_chain_rests_at_its_first_value_whether_its_values_rise_or_fall(values
     solution = kit.solve_global(tree(values), METHOD)
     exact = np.linalg.solve(np.eye(2) - 0.9 * np.array([[0.9, 0.1], [0.5, 0.5]]), values)
     np.testing.assert_allclose(solution.at(income=values)["q"], exact, rtol=1e-7)
-    assert solution.rest["income"] == solution.steady_state["income"] == values[0]
+    assert (
+        solution.stochastic_steady_state["income"] == solution.steady_state["income"] == values[0]
+    )
     income = solution.simulate(20_000, seed=0, levels=True)["income"]
     assert (income == values[0]).mean() == pytest.approx(5 / 6, abs=0.015)
     with pytest.raises(ParameterError, match="can only be"):
@@ -117,12 +119,12 @@ def test_a_shock_to_a_process_with_no_variance_is_off_its_grid():
 
 
 @pytest.mark.parametrize(
-    ("last", "words"), [("where", "condition fails"), ("veto", "veto is ignored")]
+    ("last", "words"), [("where", "condition fails"), ("sunspot_probability", "sunspot is ignored")]
 )
 def test_the_last_regimes_own_conditions_are_not_dropped_in_silence(last, words):
     model = tree()
     q, run = model["q"], model.variable("run", "run", "level")
     model.regime("calm", {run: 0}, where=q > 8.5)
-    model.regime("panic", {run: 1}, **{last: {"where": q < 5, "veto": 0.1}[last]})
+    model.regime("panic", {run: 1}, **{last: {"where": q < 5, "sunspot_probability": 0.1}[last]})
     with pytest.warns(ApproximationWarning, match=words):
         kit.solve_global(model, METHOD)

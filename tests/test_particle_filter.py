@@ -1,13 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from small_models import linear_model
 
 import kit
 from kit import errors
-from kit.filters.particle.swarm import systematic_resample
+from kit.filters.particle.resampling import systematic_resample
 from kit.language.description import build, describe
 
 ERRORS = {"x": 0.5, "p": 0.8}
@@ -40,7 +39,7 @@ def test_the_likelihood_converges_to_the_kalman_filters(linear, data, proposal):
             proposal=proposal,
             runs=8,
             paths=0,
-            fewest=0,
+            min_ess=0,
         )
         for n in (300, 30_000)
     )
@@ -76,9 +75,9 @@ def test_whole_paths_average_to_the_kalman_smoother(linear, data):
 def test_guidance_keeps_more_particles_alive(linear, data):
     def smallest(proposal):
         swarm = kit.ParticleFilter(
-            linear, data, seed=0, errors={"x": 0.2, "p": 0.2}, proposal=proposal, fewest=0
+            linear, data, seed=0, errors={"x": 0.2, "p": 0.2}, proposal=proposal, min_ess=0
         )
-        return np.median([swarm.step() or swarm.effective_size for _ in range(len(data))])
+        return np.median([swarm.step() or swarm.effective_sample_size for _ in range(len(data))])
 
     assert smallest("guided") > 3 * smallest("bootstrap")
 
@@ -97,7 +96,7 @@ def test_resampling_copies_each_particle_as_often_as_its_weight_says(weights, un
 def test_a_collapse_names_the_date_and_series(linear, data):
     spoilt = data.copy()
     spoilt.loc[12, "p"] = 500
-    with pytest.raises(errors.CollapsedSwarmError, match=r"At 12 .* p fitting worst"):
+    with pytest.raises(errors.ParticleCollapseError, match=r"At 12 .* p fitting worst"):
         kit.particle_filter(linear, spoilt, seed=0, errors=ERRORS, proposal="bootstrap")
 
 

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import kit
 from kit import E, errors
@@ -36,7 +35,7 @@ def corridor():
     m = model.copy()
     floored = m.variable("floored", "rate before the ceiling", "rate")
     m.constraint("ceiling", i <= floored, i <= 0.02)
-    m.at_rest({floored: i})
+    m.guess_steady_state({floored: i})
     return m.replace("zero lower bound", floored >= i_star, floored >= 0)
 
 
@@ -70,7 +69,7 @@ def test_a_constraint_may_bind_at_rest():
     lam, windfall = m.variable("lam", "multiplier", "level"), m.shock("windfall", 0.01, "gift")
     m.equation("budget", c + 1.02 * b(-1), 1 + windfall + b)
     m.equation("Euler", 1 / c - lam, 0.95 * 1.02 * E(1 / c(+1)))
-    m.constraint("limit", lam >= 0, b <= 1, binds_at_rest=True)
+    m.constraint("limit", lam >= 0, b <= 1, binds_in_steady_state=True)
     solution = kit.solve_linear(m)
     assert kit.solve_piecewise(solution, {"windfall": 0.01}).spell == list(range(1, 21))
     rich = kit.solve_piecewise(solution, {"windfall": 0.2})
@@ -87,6 +86,6 @@ def test_a_spell_past_the_table_is_counted_and_one_past_the_horizon_refused():
 
 
 def test_traced_ranges_are_where_each_spell_holds():
-    for row in kit.trace_spells(SOLUTION, {"eps_d": -1}, most=6).to_dict("records"):
+    for row in kit.trace_spells(SOLUTION, {"eps_d": -1}, max_spells=6).to_dict("records"):
         for scale in (row["from"] + 1e-7, row["to"] - 1e-7):
             assert kit.solve_piecewise(SOLUTION, {"eps_d": -scale}).spell == row["spell"]

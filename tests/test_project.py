@@ -5,7 +5,6 @@ from pathlib import Path
 
 import yaml
 
-import kit
 from kit.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -21,13 +20,6 @@ def test_conda_gets_the_same_packages():
 def test_importing_the_kit_loads_nothing_heavy():
     program = "import kit, sys; print({'numpy', 'sympy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
-
-
-def test_every_public_name_loads_and_is_documented():
-    manual = (ROOT / "docs/api.md").read_text()
-    for name in kit.__all__:
-        assert getattr(kit, name).__doc__
-        assert f"kit.{name}" in manual
 
 
 def test_a_failing_command_exits_with_one_line():

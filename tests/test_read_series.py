@@ -3,8 +3,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from kit.data import cells, read_series
 from kit.errors import DataError
@@ -103,6 +102,6 @@ def test_a_missing_or_huge_file(tmp_path):
     with pytest.raises(DataError, match="cannot be opened"):
         read_series(tmp_path / "lost.csv")
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(cells.LARGEST_FILE + 1)
+        file.truncate(cells.MAX_FILE + 1)
     with pytest.raises(DataError, match="larger than 50 MB"):
         read_series(tmp_path / "huge.csv")

@@ -17,6 +17,7 @@ import pytest
 from released import own_models
 
 import kit
+from kit import aliases
 from kit.cli import main
 from kit.errors import StoredFileError, StoredFileWarning
 from kit.estimation import load_chains, metropolis
@@ -103,9 +104,26 @@ def test_a_saved_chain_outlives_a_correction_to_its_likelihood():
             assert_same_chains(load_chains(RELEASE / "chain.npz", given))
 
 
+def parameters_with_aliases(function):
+    """Today's parameters, under the names and in the places that kit/aliases.py gives them."""
+    now, owner = dict(inspect.signature(function).parameters), function.__qualname__
+    renamed = aliases.ARGUMENTS.get(f"{owner}.__init__" if inspect.isclass(function) else owner, {})
+    now = {{new: old for old, new in renamed.items()}.get(name, name): p for name, p in now.items()}
+    if function is not kit.Method:
+        return now
+    groups = {"iteration": kit.Iteration, "selection": kit.Selection}
+    settings = {
+        old: inspect.signature(groups[group]).parameters[new]
+        for old, place in aliases.METHOD_SETTINGS.items()
+        for group, new in [place.split(".")]
+    }
+    order = dict(list(now.items())[:3]) | settings | {"between_nodes": now["between_nodes"]} | now
+    return {name: p.replace(kind=p.POSITIONAL_OR_KEYWORD) for name, p in order.items()}
+
+
 def breaks(then, function):
     """How a call written for the signature `then` could fail, or mean something else, today."""
-    now = inspect.signature(function).parameters
+    now = parameters_with_aliases(function)
     for position, (name, kind, default) in enumerate(then):
         if name not in now or now[name].kind.name not in (kind, "POSITIONAL_OR_KEYWORD"):
             yield f"{name} is gone, or is passed in another way"

@@ -33,7 +33,7 @@ SLIPS = {
     "is a symbol": lambda: math.log(k),
     "text such as": lambda: growth.copy().parameter("a", 0.5, "a", (0, 1)),
     "True, False or None": lambda: growth.copy().constraint(
-        "a", mu >= 0, k >= 0, binds_at_rest="no"
+        "a", mu >= 0, k >= 0, binds_in_steady_state="no"
     ),
     "one inequality": lambda: growth.copy().regime("a", {c: 1}, where=(k > 0) & (c > 0)),
     "0-1 switch": lambda: growth.copy().chain("a", "a", [[1, 0], [0, 1]], [beta, 1]),
@@ -44,8 +44,12 @@ SLIPS = {
     "needs a solution": lambda: kit.particle_filter(growth, DATA, seed=0),
     "`kit.Method`": lambda: kit.solve_global(growth, GRID),
     "not a table": lambda: LINEAR.impulse_response({"u": np.ones((3, 2))}),
-    "expression as the guess": lambda: kit.Method("i", GRID, guess={"i": "0.1 * k"}),
-    r"uses k\(\+1\)": lambda: kit.solve_global(growth, kit.Method("i", GRID, guess={"i": k(+1)})),
+    "expression as the guess": lambda: kit.Method(
+        "i", GRID, iteration=kit.Iteration(guess={"i": "0.1 * k"})
+    ),
+    r"uses k\(\+1\)": lambda: kit.solve_global(
+        growth, kit.Method("i", GRID, iteration=kit.Iteration(guess={"i": k(+1)}))
+    ),
     "in quotes": lambda: growth_solution().value(c, 0.9),
     "could not be written": lambda: growth_solution().save("no such folder/solution.npz"),
     "ThreadPoolExecutor": lambda: kit.sweep(abs, executor=4, x=[1]),
@@ -70,7 +74,9 @@ def test_one_number_for_kalman_errors_is_a_share_of_each_deviation():
 
 def test_symbols_lists_and_floats_stand_for_names_and_counts():
     assert LINEAR.impulse_response(linear_model()["u"]).equals(LINEAR.impulse_response("u"))
-    loose = kit.Method(["i"], {k: GRID["k"], z: kit.Rouwenhorst(7.0)}, most_iterations=3e3)
+    loose = kit.Method(
+        ["i"], {k: GRID["k"], z: kit.Rouwenhorst(7.0)}, iteration=kit.Iteration(max_iterations=3e3)
+    )
     assert loose == growth_method(20)
 
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from sympy import exp, log
 
 import kit
@@ -19,7 +18,9 @@ def growth(guesses, unit="percent"):
     m.equation("output", y, A * k(-1) ** 0.33)
     m.equation("capital", k, y - c + 0.975 * k(-1))
     m.equation("Euler", 1 / c, 0.99 * E((0.33 * y(+1) / k + 0.975) / c(+1)))
-    m.at_rest({k: (0.33 * A / RETURN) ** (1 / 0.67)} if guesses == "capital" else guesses)
+    m.guess_steady_state(
+        {k: (0.33 * A / RETURN) ** (1 / 0.67)} if guesses == "capital" else guesses
+    )
     return m
 
 
@@ -47,7 +48,7 @@ def test_of_several_steady_states_the_one_partly_given_is_kept(root):
     k, y = m.variable("k", "capital"), m.variable("y", "output")
     m.equation("output", y, 50 * k(-1))
     m.equation("capital", k, k(-1) - 0.1 * (y / 50 - 1) * (y / 50 - 2) * (y / 50 - 3))
-    m.at_rest({k: root})
+    m.guess_steady_state({k: root})
     assert kit.steady_state(m)["y"] == pytest.approx(50 * root)
 
 
@@ -55,7 +56,7 @@ def one_equation(right, unit="level", guess=1):
     m = kit.Model("one equation")
     x = m.variable("x", "x", unit)
     m.equation("motion", x, right(x))
-    m.at_rest({x: guess})
+    m.guess_steady_state({x: guess})
     return m
 
 
@@ -89,15 +90,17 @@ def saver(beta, gross_rate, **constraint):
     m.equation("budget", d, c + gross_rate * d(-1) - 1)
     m.equation("Euler", mu, 1 / c - beta * gross_rate * E(1 / c(+1)))
     m.constraint("limit", mu >= 0, d <= 1, **constraint)
-    m.at_rest({d: 0.5, c: 1 - (gross_rate - 1) * d})
+    m.guess_steady_state({d: 0.5, c: 1 - (gross_rate - 1) * d})
     return m
 
 
 def test_a_forgotten_binds_at_rest_is_named():
-    with pytest.raises(errors.BindingSteadyStateError, match=r"'limit'.*binds_at_rest=True"):
+    with pytest.raises(
+        errors.BindingSteadyStateError, match=r"'limit'.*binds_in_steady_state=True"
+    ):
         kit.steady_state(saver(0.95, 1.04))
     for side in (True, None):
-        found = kit.steady_state(saver(0.95, 1.04, binds_at_rest=side))
+        found = kit.steady_state(saver(0.95, 1.04, binds_in_steady_state=side))
         assert (found["d"], found["c"]) == pytest.approx((1, 0.96))
 
 

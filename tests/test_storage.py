@@ -24,7 +24,7 @@ from small_models import growth, growth_method
 solution = kit.solve_global(growth, growth_method(3000))
 data = solution.simulate(5, seed=0)[["c"]]
 filtered = kit.particle_filter(solution, data, seed=0, particles=60_000, errors=2, store=False)
-print(solution.rest.tolist(), filtered.log_likelihood)
+print(solution.stochastic_steady_state.tolist(), filtered.log_likelihood)
 """
 KILLED_WHILE_WRITING = """
 import os, numpy
@@ -54,7 +54,7 @@ def folder(expected, tmp_path, monkeypatch):
 def test_a_solution_is_stored_once_and_keyed_by_what_made_it(folder, expected, monkeypatch):
     solved()
     assert not paths(solved(beta=0.9601)).equals(expected)
-    monkeypatch.setattr(solver, "iterate", None)
+    monkeypatch.setattr(solver, "time_iteration", None)
     assert paths(solved()).equals(expected)
     assert len(list(folder.iterdir())) == 2
 
@@ -166,7 +166,7 @@ def test_the_cache_drops_what_was_used_longest_ago_and_nothing_of_the_users(fold
 
 def test_paths_in_the_cache_leave_room_within_windows_limit(expected):
     data = kit.solve_linear(growth).unconstrained().simulate(3, seed=0)[["c"]]
-    kit.ParticleFilter(solved(), data, seed=0, particles=50, errors=5, fewest=1).step()
+    kit.ParticleFilter(solved(), data, seed=0, particles=50, errors=5, min_ess=1).step()
     inside = [str(path.relative_to(cache.folder())) for path in cache.folder().rglob("*")]
     assert sum(path.endswith(".nbc") for path in inside) >= 4
     assert (

@@ -44,7 +44,7 @@ def test_lucas_tree_matches_burnside(gamma, rho):
 def test_lucas_tree_on_a_rouwenhorst_chain():
     solution = kit.solve_global(lucas_tree(), kit.Method("P", {"g": kit.Rouwenhorst(9)}))
     # The chain matches two moments, and the price depends very little on the others.
-    assert_allclose(solution.rest["P"], burnside(179, 2.5, -0.139), rtol=1e-4)
+    assert_allclose(solution.stochastic_steady_state["P"], burnside(179, 2.5, -0.139), rtol=1e-4)
 
 
 def mehra_prescott(values):
@@ -76,8 +76,8 @@ def test_mehra_prescott_names_the_chain_when_an_endless_slump_has_no_price():
     ],
 )
 def test_mehra_prescott_prices_solve_a_linear_system(values, gamma, stay):
-    chances, growth = np.array([[stay, 1 - stay], [0.57, 0.43]]), 1 + np.array(values) / 1e4
-    kernel = 0.96 * chances * growth**-gamma
+    probabilities, growth = np.array([[stay, 1 - stay], [0.57, 0.43]]), 1 + np.array(values) / 1e4
+    kernel = 0.96 * probabilities * growth**-gamma
     price = 2e12 * np.linalg.solve(np.eye(2) - kernel * growth, kernel @ growth)
     method = kit.Method("r", {})
     solution = kit.solve_global(mehra_prescott(values), method, gamma=gamma, stay=stay)
@@ -104,8 +104,8 @@ def income_fluctuation(order=(0, 1)):
     mu = m.variable("mu", "multiplier", "level")
     m.equation("Euler", c**-4, 0.94 * 1.02 * E(c(+1) ** -4) + mu)
     m.equation("budget", c, 1.02 * a(-1) + y - a)
-    m.constraint("credit limit", mu >= 0, a >= limit, binds_at_rest=True)
-    m.at_rest({a: limit, c: 6e4})
+    m.constraint("credit limit", mu >= 0, a >= limit, binds_in_steady_state=True)
+    m.guess_steady_state({a: limit, c: 6e4})
     return m
 
 
@@ -178,7 +178,10 @@ def test_a_multiplier_that_dwarfs_the_slack_is_no_false_root():
 def test_restarts_without_names_are_refused_in_words():
     grid = {"a": np.linspace(-1e4, 3e5, 50)}
     with pytest.raises(KitError, match="restarts"):
-        kit.solve_global(income_fluctuation(), kit.Method("a mu", grid, restarts=[0.5, 2]))
+        kit.solve_global(
+            income_fluctuation(),
+            kit.Method("a mu", grid, iteration=kit.Iteration(restarts=[0.5, 2])),
+        )
 
 
 def test_income_fluctuation_survives_a_saved_file(tmp_path):
@@ -201,7 +204,9 @@ def storage(multiplier=True):
     if multiplier:
         loss = m.variable("loss", "loss from storing", "level")
         m.equation("arbitrage", loss, p - resale)
-    m.constraint("stock-out", loss >= 0 if multiplier else p >= resale, S >= 0, binds_at_rest=True)
+    m.constraint(
+        "stock-out", loss >= 0 if multiplier else p >= resale, S >= 0, binds_in_steady_state=True
+    )
     m.equation("harvest", h, 7e14 + m.shock("eps", 5e13, "weather"))
     return m
 
@@ -209,7 +214,7 @@ def storage(multiplier=True):
 def storage_price(supply):
     """The price by supply, on the binomial harvests of a nine-point Rouwenhorst chain."""
     harvests = 7e14 + 5e13 * np.sqrt(8) * np.linspace(-1, 1, 9)
-    chances = np.array([1, 8, 28, 56, 70, 56, 28, 8, 1]) / 256
+    probabilities = np.array([1, 8, 28, 56, 70, 56, 28, 8, 1]) / 256
     stocks = np.linspace(0, 1e15, 4000)
     supplies = 7e14 + stocks
 
@@ -217,7 +222,7 @@ def storage_price(supply):
         return 2e-4 * ((x - np.interp(x, supplies, stocks)) / 7e14) ** -3
 
     for _ in range(200):
-        expected = 0.98 / 1.03 * price(0.98 * stocks[:, None] + harvests) @ chances
+        expected = 0.98 / 1.03 * price(0.98 * stocks[:, None] + harvests) @ probabilities
         supplies = stocks + 7e14 * (expected / 2e-4) ** (-1 / 3)
     return price(supply)
 
@@ -248,7 +253,7 @@ def search():
     m.equation("unemployment", U, U(-1) + 0.03 * (1.6e8 - U(-1)) - 0.4 * (U(-1) * V) ** 0.5)
     m.equation("output", y, 0.05 * 1e4 + 0.95 * y(-1) + m.shock("eps", 100, "productivity shock"))
     m.target("unemployment rate", U, 0.06 * 1.6e8)
-    m.at_rest({U: 1e7, V: 1e7, y: 1e4})
+    m.guess_steady_state({U: 1e7, V: 1e7, y: 1e4})
     return m
 
 
@@ -273,4 +278,6 @@ def test_search_matches_collocation():
     y = np.array([9400, 1e4, 10600])
     # Tightness is nearly linear in output, so interpolation costs little.
     assert_allclose(solution.at(U=1e7, y=y)["theta"], root(y) ** 2, rtol=5e-4)
-    assert_allclose(solution.rest["U"], 1.6e8 * 0.03 / (0.03 + 0.4 * root(1e4)), rtol=5e-4)
+    assert_allclose(
+        solution.stochastic_steady_state["U"], 1.6e8 * 0.03 / (0.03 + 0.4 * root(1e4)), rtol=5e-4
+    )

@@ -48,7 +48,7 @@ def test_solow_steady_state(s, L):
 
 def test_solow_in_levels_does_not_collapse_from_a_rough_guess():
     model = solow("level")
-    model.at_rest({model["K"]: 1e13})
+    model.guess_steady_state({model["K"]: 1e13})
     assert_close(kit.steady_state(model)["K"], 1.6e8 * 5000**1.5)
 
 
@@ -76,7 +76,7 @@ def real_business_cycle():
     m.equation("resources", (C + K - 0.975 * K(-1)) / 1e12, Y / 1e12)
     m.equation("productivity", z, 0.95 * z(-1) + m.shock("eps", 0.007, "productivity shock"))
     m.target("hours", N, hours)
-    m.at_rest({N: hours, Y: 5e12, C: 4e12, K: 5e13})
+    m.guess_steady_state({N: hours, Y: 5e12, C: 4e12, K: 5e13})
     return m
 
 
@@ -116,7 +116,7 @@ def permanent_income():
     m.equation("budget", C + B, (1 + r / BP) * B(-1) + Y)
     m.equation("current account", CA, B - B(-1))
     m.equation("income", Y, 0.4 * 2e13 + 0.6 * Y(-1) + m.shock("eps", 3e11, "income shock"))
-    m.at_rest({B: -8e12})
+    m.guess_steady_state({B: -8e12})
     return m
 
 
@@ -153,7 +153,7 @@ def cagan():
     m.equation("expected inflation", pi, BP * E(log(P(+1) / P)))
     m.equation("money demand", M / P, 4e8 * exp(-alpha * pi / BP))
     m.equation("money", M, (1 - rho) * 5e20 + rho * M(-1) + m.shock("eps", size, "new money"))
-    m.at_rest({M: 5e20, P: 1e12})
+    m.guess_steady_state({M: 5e20, P: 1e12})
     return m
 
 
@@ -228,7 +228,7 @@ def dornbusch():
     m.equation("interest parity", i, abroad + BP * E(log(S(+1) / S)))
     m.equation("prices", log(P / P(-1)), 0.1 * log(S / (1.6 * P(-1))))
     m.equation("money", log(M), log(M(-1)) + m.shock("eps", 0.01, "money shock"))
-    m.at_rest({M: 1e15, P: 100, S: 150})
+    m.guess_steady_state({M: 1e15, P: 100, S: 150})
     return m
 
 
@@ -307,7 +307,7 @@ def tobins_q():
     m.equation("investment", 1e9 * (q - 1), 1e9 * cost * net / K(-1))
     m.equation("capital", K - K(-1), net)
     m.equation("demand", z, 0.5 * z(-1) + m.shock("eps", 0.1, "demand shock"))
-    m.at_rest({K: 1e12})
+    m.guess_steady_state({K: 1e12})
     return m
 
 

@@ -5,8 +5,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from released import own_models
 from released.own_models import capital, risk_averse
 from rescaling import with_units
@@ -95,7 +94,9 @@ def test_the_piecewise_linear_path(name, shock, seed):
     found, expected = (kit.solve_piecewise(solution, shock) for solution in solutions)
     assert found.spell == expected.spell != []
     assert_same(found.levels / unit, expected.levels, 1e-7)
-    found, expected = (kit.trace_spells(solution, shock, most=4)["to"] for solution in solutions)
+    found, expected = (
+        kit.trace_spells(solution, shock, max_spells=4)["to"] for solution in solutions
+    )
     np.testing.assert_allclose(found, expected, rtol=1e-7)
 
 
@@ -118,13 +119,19 @@ def test_the_global_solution_with_a_constraint(unknowns, seed):
 
     def solved(model, capital, **parameters):
         grid = {"k": capital * np.linspace(0.8, 1.35, 40), "z": kit.Quadrature(7, 4.5)}
-        return kit.solve_global(model, kit.Method(unknowns, grid, tolerance=1e-8), **parameters)
+        return kit.solve_global(
+            model, kit.Method(unknowns, grid, iteration=kit.Iteration(tolerance=1e-8)), **parameters
+        )
 
     found, expected = solved(model, CAPITAL * unit["k"], **parameters), solved(growth, CAPITAL)
     paths = [s.impulse_response({"eps": -0.03}, levels=True) for s in (found, expected)]
     assert paths[1]["mu"].max() > 1e-3
     assert_same(paths[0][unit.index] / unit, paths[1], 1e-5)
-    np.testing.assert_allclose(found.rest["k"] / unit["k"], expected.rest["k"], rtol=1e-6)
+    np.testing.assert_allclose(
+        found.stochastic_steady_state["k"] / unit["k"],
+        expected.stochastic_steady_state["k"],
+        rtol=1e-6,
+    )
     assert not paths[0]["off_grid"].any()
     assert found.errors(100, seed=0).mean().item() < -3
 
@@ -133,9 +140,9 @@ def test_the_global_solution_with_a_constraint(unknowns, seed):
 def test_a_regimes_test_is_blurred_in_its_own_units(power):
     def price(scale):
         return (
-            kit.solve_global(panics(), kit.Method("q", {"z": kit.Quadrature(9)}), scale=scale).rest[
-                "q"
-            ]
+            kit.solve_global(
+                panics(), kit.Method("q", {"z": kit.Quadrature(9)}), scale=scale
+            ).stochastic_steady_state["q"]
             / scale
         )
 
@@ -155,7 +162,7 @@ def panics():
     m.equation("price", q, scale * exp(z) * (1 - 0.2 * run) + 0.9 * E(q(+1)))
     m.regime("calm", {run: 0}, where=q > 9.3 * scale)
     m.regime("panic", {run: 1})
-    m.at_rest({q: 10 * scale})
+    m.guess_steady_state({q: 10 * scale})
     return m
 
 
@@ -163,7 +170,7 @@ def panics():
 def test_small_marginal_utility_stops_neither_solver_early(A):
     assert kit.steady_state(risk_averse(), A=A, beta=0.985)["k"] == pytest.approx(capital(A, 0.985))
     grid = {"k": capital(A, 0.99) * np.linspace(0.6, 1.6, 60), "z": kit.Rouwenhorst(3)}
-    rest = kit.solve_global(risk_averse(), kit.Method("c", grid), A=A).rest
+    rest = kit.solve_global(risk_averse(), kit.Method("c", grid), A=A).stochastic_steady_state
     assert rest["k"] / capital(A, 0.99) == pytest.approx(1.0108, abs=2e-4)
 
 
@@ -172,9 +179,13 @@ def test_rich_nodes_converge_where_poor_ones_have_a_billion_times_the_marginal_u
     w, c = m.variable("w", "wealth"), m.variable("c", "consumption")
     m.equation("budget", w, 1.04 * w(-1) - c)
     m.equation("Euler", c**-5, E(c(+1) ** -5))
-    m.at_rest({w: 1, c: 0.04})
+    m.guess_steady_state({w: 1, c: 0.04})
     points = np.geomspace(0.1, 10, 80)
-    method = kit.Method("c", {"w": points}, guess={"c": 0.04 * w(-1) ** 1.2}, tolerance=1e-8)
+    method = kit.Method(
+        "c",
+        {"w": points},
+        iteration=kit.Iteration(guess={"c": 0.04 * w(-1) ** 1.2}, tolerance=1e-8),
+    )
     np.testing.assert_allclose(kit.solve_global(m, method).at(w=points)["c"], 0.04 * points, 1e-4)
 
 

@@ -2,7 +2,8 @@
 
 import math
 import textwrap
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -12,17 +13,24 @@ from matplotlib.ticker import MaxNLocator
 from kit.classroom import style
 from kit.classroom.panel import Panel
 
-if TYPE_CHECKING:
-    from kit.classroom.chart import Chart
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Layout:
+    """What a figure shows."""
+
+    panels: tuple[Panel, ...]
+    title: str = ""
+    credit: str = ""
+    columns: int = 1
 
 
 class Canvas:
     """A figure that is laid out once and can be drawn on again and again."""
 
-    def __init__(self, first: "Chart") -> None:
+    def __init__(self, first: Layout) -> None:
         self.shape = _shape(first)
         rows = math.ceil(len(first.panels) / first.columns)
-        labels = {layer.label for panel in first.panels for layer in panel._layers if layer.label}
+        labels = {layer.label for panel in first.panels for layer in panel.layers if layer.label}
         # In inches. Fixed margins keep the axes still while a slider moves.
         legend = 0.3 if sum(len(label) + 9 for label in labels) < 90 else 0.55
         top, bottom = 0.42 + 0.4 * bool(first.title), 0.55 + legend + 0.22 * bool(first.credit)
@@ -44,24 +52,24 @@ class Canvas:
         self.legend_labels: list[str] = []
         self.draw(first)
 
-    def fits(self, other: "Chart") -> bool:
+    def fits(self, other: Layout) -> bool:
         return _shape(other) == self.shape
 
-    def draw(self, current: "Chart", baseline: "Chart | None" = None) -> None:
+    def draw(self, current: Layout, baseline: Layout | None = None) -> None:
         """Draw `current`, over the ghost of `baseline`'s lines."""
-        layers = [layer for panel in current.panels for layer in panel._layers]
+        layers = [layer for panel in current.panels for layer in panel.layers]
         named = list(dict.fromkeys(la.label for la in layers if la.coloured and la.label))
         handles: dict[str, Any] = {}
         with mpl.rc_context(style.SETTINGS):
             for k, (axes, panel) in enumerate(zip(self.axes, current.panels, strict=True)):
                 self._start(axes, panel)
-                for layer in panel._layers:
+                for layer in panel.layers:
                     handle = layer.draw(
                         axes, named.index(layer.label) if layer.label in named else 0
                     )
                     if layer.label and handle is not None:
                         handles[layer.label] = handle
-                for layer in baseline.panels[k]._layers if baseline else ():
+                for layer in baseline.panels[k].layers if baseline else ():
                     if layer.ghost:
                         handles["before you moved a slider"] = layer.ghost(axes)
                 axes.autoscale_view()
@@ -98,5 +106,5 @@ class Canvas:
             )  # fmt: skip
 
 
-def _shape(of: "Chart") -> tuple[int, int]:
+def _shape(of: Layout) -> tuple[int, int]:
     return len(of.panels), of.columns

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from kit.classroom.canvas import Canvas
+from kit.classroom.canvas import Canvas, Layout
 from kit.classroom.panel import Panel
 from kit.classroom.picture import to_png
 from kit.errors import ParameterError, UnknownNameError, require
@@ -16,15 +16,39 @@ from kit.language.parameters import read_names
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Chart:
-    """Shows itself in a notebook. `figure()` gives a Matplotlib figure to edit or save."""
+class Chart(Layout):
+    """A figure, from `chart` or `plot`.
 
-    panels: tuple[Panel, ...]
-    title: str = ""
-    credit: str = ""
-    columns: int = 1
+    A notebook shows it as a picture. As text it gives the range of each layer.
+
+    Attributes
+    ----------
+    panels : tuple of Panel
+        In reading order.
+    title, credit : str
+        The heading, and the small print at the foot.
+    columns : int
+        Panels in a row.
+
+    Examples
+    --------
+    >>> kit.chart(kit.Panel("Output"), kit.Panel("Inflation")).columns
+    2
+    """
 
     def figure(self) -> Figure:
+        """Draw the chart with Matplotlib.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure, to edit or save.
+
+        Examples
+        --------
+        >>> kit.chart(kit.Panel("Output", "%")).figure().axes[0].get_ylabel()
+        '%'
+        """
         return Canvas(self).figure
 
     def _repr_png_(self) -> bytes:
@@ -34,7 +58,7 @@ class Chart:
         """The figure in words. Stored with a lesson, it also pins the numbers drawn."""
         lines = [f"Figure: {self.title}"]
         for panel in self.panels:
-            for layer in panel._layers:
+            for layer in panel.layers:
                 if len(values := layer.values[np.isfinite(layer.values)]):
                     summary = (values.min(), values.max(), values.mean())
                     low, high, mean = (f"{round(value, 4) + 0.0:.3g}" for value in summary)
@@ -44,7 +68,36 @@ class Chart:
 
 
 def chart(*panels: Panel, title: str = "", credit: str = "", columns: int | None = None) -> Chart:
-    """A figure of these panels."""
+    """Lay panels out as one figure, with one legend.
+
+    Parameters
+    ----------
+    *panels : Panel
+        From 1 to 12.
+    title : str, optional
+        The heading.
+    credit : str, optional
+        The source of the data, in small print.
+    columns : int, optional
+        Panels in a row. By default, up to three.
+
+    Returns
+    -------
+    Chart
+        It shows itself in a notebook.
+
+    Raises
+    ------
+    ParameterError
+        If there are no panels, or too many.
+
+    Examples
+    --------
+    >>> y = pd.Series([-2.0, -1.0, 0.0], index=[1, 2, 3])
+    >>> kit.chart(kit.Panel("Output", "%").line(y), title="A slump")
+    Figure: A slump
+      Output: -2 to 0, mean -1
+    """
     if not 1 <= len(panels) <= 12:
         raise ParameterError(f"A chart takes 1 to 12 panels, not {len(panels)}.")
     for panel in panels:
@@ -61,9 +114,41 @@ def plot(
     shade_label: str = "at the lower bound",
     paper: Mapping[str, float | pd.Series] | None = None,
 ) -> Chart:
-    """A panel for each of the space-separated `variables`, and a line for each labelled table.
+    """Plot paths, with a panel for each variable, labelled from the model.
 
-    In place of a table, anything with a `median`, a `low` and a `high` is drawn with its band.
+    Parameters
+    ----------
+    paths : DataFrame or dict
+        One table, or several by their labels. Anything with a `median`, a `low` and a `high`, such
+        as `Histories` or `Windows`, is drawn with its band.
+    variables : str
+        Names, separated by spaces.
+    title : str, optional
+        The heading.
+    shade : iterable, optional
+        Periods to shade.
+    shade_label : str, default "at the lower bound"
+        Their entry in the legend.
+    paper : dict, optional
+        Published values to overlay, by variable.
+
+    Returns
+    -------
+    Chart
+        It shows itself in a notebook.
+
+    Raises
+    ------
+    UnknownNameError
+        If a table lacks a variable.
+
+    Examples
+    --------
+    >>> solution = kit.solve_linear(kit.models.three_equation.model)
+    >>> kit.plot(solution.impulse_response({"eps_g": 0.01}), "g y", title="Spending")
+    Figure: Spending
+      Government spending, share of output: 0.0144 to 1, mean 0.247
+      Output: 0.0101 to 0.703, mean 0.174
     """
     given = paths if isinstance(paths, Mapping) else {"": paths}
     for path in given.values():

@@ -14,7 +14,29 @@ from kit.language.trees import signature
 
 
 def check(exercise: str, answer: Any) -> None:
-    """Judge the answer to an exercise such as "01.2". A wrong one raises `WrongAnswer`."""
+    """Check the answer to an exercise. It gives a hint for the usual mistakes, and never the answer.
+
+    Parameters
+    ----------
+    exercise : str
+        Its number, such as "01.2".
+    answer : object
+        What the exercise asks for: a number, a function or a model.
+
+    Raises
+    ------
+    WrongAnswer
+        With a hint.
+    UnknownNameError
+        If there is no such exercise.
+
+    Examples
+    --------
+    >>> kit.check("01.1", None)
+    Traceback (most recent call last):
+        ...
+    kit.errors.WrongAnswer: There is no answer yet. Replace the placeholder with your own code.
+    """
     judge = _judge_of(exercise)
     if answer is None or answer is ...:
         raise WrongAnswer("There is no answer yet. Replace the placeholder with your own code.")

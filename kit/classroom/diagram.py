@@ -15,11 +15,36 @@ from kit.errors import UnknownNameError
 
 @dataclass(frozen=True, repr=False)
 class Diagram:
+    """Boxes and arrows, from `diagram`. A notebook shows it as a picture.
+
+    Attributes
+    ----------
+    boxes, arrows, title
+        As they were given.
+
+    Examples
+    --------
+    >>> kit.diagram({"Banks": (0, 0)}, []).title
+    'Who owes whom'
+    """
+
     boxes: Mapping[str, tuple[float, float]]
     arrows: Sequence[tuple[str, str, str]]
     title: str
 
     def figure(self) -> Figure:
+        """Draw the diagram with Matplotlib.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure, to edit or save.
+
+        Examples
+        --------
+        >>> len(kit.diagram({"Banks": (0, 0), "Savers": (1, 1)}, []).figure().axes)
+        1
+        """
         with mpl.rc_context(style.SETTINGS):
             figure = Figure((style.WIDTH, 4.2), dpi=style.DOTS_PER_INCH)
             axes = figure.add_axes((0.11, 0.11, 0.78, 0.68))
@@ -64,7 +89,33 @@ def diagram(
     arrows: Sequence[tuple[str, str, str]],
     title: str = "Who owes whom",
 ) -> Diagram:
-    """`boxes` gives each name an (x, y) place; each arrow is (from, to, label)."""
+    """Draw boxes joined by labelled arrows, such as the flow of funds in a model.
+
+    Parameters
+    ----------
+    boxes : dict
+        Each box's text, and its (x, y) place in any units.
+    arrows : list of tuple
+        Each is (from, to, label).
+    title : str, default "Who owes whom"
+        The heading.
+
+    Returns
+    -------
+    Diagram
+        It shows itself in a notebook.
+
+    Raises
+    ------
+    UnknownNameError
+        If an arrow names no box.
+
+    Examples
+    --------
+    >>> kit.diagram({"Banks": (0, 0), "Savers": (1, 0)}, [("Banks", "Savers", "deposits")])
+    Diagram: Who owes whom
+      Banks -> Savers: deposits
+    """
     for name in (name for arrow in arrows for name in arrow[:2] if name not in boxes):
         raise UnknownNameError.among("box", name, boxes)
     return Diagram(boxes, arrows, title)

@@ -21,10 +21,40 @@ from kit.progress import progress_shown_by
 def explore(
     picture: Callable[..., Chart], /, *records: Model | Parameter, **ranges: Sequence[float]
 ) -> "Explorer":
-    """Put a slider on each argument of `picture`, a function that returns a chart.
+    """Put a slider on each argument of a function that draws a chart.
 
-    Labels and starting values come from `records`: models, or `Parameter`s of your own. An
-    argument's default overrides the start, and `name=(low, high)` sets the slider's range.
+    The first picture stays as a grey ghost. If a calibration has no solution, the panel says why
+    and keeps the last good figure. A reader with no kernel sees the first picture.
+
+    Parameters
+    ----------
+    picture : callable
+        Takes keywords and returns a `Chart`. An argument's default is where its slider starts.
+    *records : Model or Parameter
+        Where labels, ranges and starting values come from. A parameter with choices gets a menu.
+    **ranges : (float, float)
+        A slider's ends, if its parameter's own range is too wide.
+
+    Returns
+    -------
+    Explorer
+        It shows itself in a notebook.
+
+    Raises
+    ------
+    UnknownNameError
+        If an argument is in none of the records.
+    ParameterError
+        If a slider has no finite range around its start.
+
+    Examples
+    --------
+    >>> model = kit.models.three_equation.model
+    >>> def picture(rho_g):
+    ...     return kit.plot(kit.solve_linear(model, rho_g=rho_g).impulse_response("eps_g"), "y")
+    >>> sliders = kit.explore(picture, model, rho_g=(0, 0.95))
+    >>> sliders.values
+    {'rho_g': 0.8}
     """
     if not callable(picture):
         raise WrongTypeError("Pass the function that draws the chart, without calling it.")
@@ -41,10 +71,29 @@ def explore(
 
 
 class Explorer:
-    """Controls above a picture. `chart` is the last good figure, `message` what went wrong."""
+    """Sliders above a picture, from `explore`.
+
+    Attributes
+    ----------
+    chart : Chart
+        The last figure that solved.
+    controls : dict of ipywidgets.Widget
+        The sliders and menus, by name.
+    message : str
+        What the panel says: an error, a warning or progress. It is empty if all is well.
+
+    Examples
+    --------
+    >>> model = kit.models.three_equation.model
+    >>> def picture(rho_g):
+    ...     return kit.plot(kit.solve_linear(model, rho_g=rho_g).impulse_response("eps_g"), "y")
+    >>> sliders = kit.explore(picture, model, rho_g=(0, 0.95))
+    >>> sliders.message
+    ''
+    """
 
     def __init__(self, picture: Callable[..., Chart], controls: dict[str, widgets.Widget]) -> None:
-        self._picture, self._controls = picture, controls
+        self._picture, self.controls = picture, controls
         self._start = self.values
         self._baseline = self.chart = picture(**self._start)
         self._canvas = Canvas(self.chart)
@@ -68,21 +117,56 @@ class Explorer:
 
     @property
     def values(self) -> dict[str, Any]:
-        return {name: control.value for name, control in self._controls.items()}
+        """Where each control stands."""
+        return {name: control.value for name, control in self.controls.items()}
 
     def move(self, **values: Any) -> None:
-        """Set several controls and redraw once."""
-        for name in (name for name in values if name not in self._controls):
-            raise UnknownNameError.among("slider", name, self._controls)
+        """Set several controls, and redraw once.
+
+        Parameters
+        ----------
+        **values
+            New positions, by name. A slider stops at its ends.
+
+        Raises
+        ------
+        UnknownNameError
+            If there is no such control.
+
+        Examples
+        --------
+        >>> model = kit.models.three_equation.model
+        >>> def picture(rho_g):
+        ...     return kit.plot(kit.solve_linear(model, rho_g=rho_g).impulse_response("eps_g"), "y")
+        >>> sliders = kit.explore(picture, model, rho_g=(0, 0.95))
+        >>> sliders.move(rho_g=0.5)
+        >>> sliders.values
+        {'rho_g': 0.5}
+        """
+        for name in (name for name in values if name not in self.controls):
+            raise UnknownNameError.among("slider", name, self.controls)
         self._moving_together = True
         try:
             for name, value in values.items():
-                self._controls[name].value = value
+                self.controls[name].value = value
         finally:
             self._moving_together = False
         self._redraw()
 
     def reset(self) -> None:
+        """Put every control back where it started.
+
+        Examples
+        --------
+        >>> model = kit.models.three_equation.model
+        >>> def picture(rho_g):
+        ...     return kit.plot(kit.solve_linear(model, rho_g=rho_g).impulse_response("eps_g"), "y")
+        >>> sliders = kit.explore(picture, model, rho_g=(0, 0.95))
+        >>> sliders.move(rho_g=0.5)
+        >>> sliders.reset()
+        >>> sliders.values
+        {'rho_g': 0.8}
+        """
         self.move(**self._start)
 
     def _on_move(self, _: Any) -> None:

@@ -22,7 +22,27 @@ _LATEX = str.maketrans(
 
 
 def export(thing: Any, path: str | PathLike[str]) -> None:
-    """Write a table as .csv or .tex, or a figure as .pdf, .png or .svg. Sliders give their figure."""
+    """Write a table or a figure to a file, for a handout or a paper.
+
+    Text in a table stays text: nothing in it runs as a spreadsheet formula or as LaTeX.
+
+    Parameters
+    ----------
+    thing : object
+        A table, a chart, sliders, a scoreboard, chains, or any other result that has a table or a
+        figure.
+    path : str or Path
+        Ending in .csv or .tex for a table, and .pdf, .png or .svg for a figure.
+
+    Raises
+    ------
+    ParameterError
+        If the ending does not suit, or the folder does not exist.
+
+    Examples
+    --------
+    >>> kit.export(kit.models.growth.model.calibration(), "calibration.tex")
+    """
     path, suffix = Path(path), Path(path).suffix.lower()
     content = _content_of(thing)
     kind, formats = ("figure", FIGURES) if isinstance(content, Figure) else ("table", TABLES)

@@ -46,20 +46,62 @@ def _points(series: pd.Series) -> tuple[Array, Array]:
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """A title, the vertical axis's unit and the horizontal axis's name, with layers added to it.
+    """One panel of a figure. Add layers to it, and give it to `chart`.
 
-    Each method returns a new panel. Data are pandas Series, indexed by the horizontal axis.
+    Each method returns a new panel, so calls can be chained.
+
+    Parameters
+    ----------
+    title : str
+        What it shows, in words.
+    unit : str, optional
+        The label of the vertical axis.
+    x : str, default "quarter"
+        The label of the horizontal axis.
+    layers : tuple, optional
+        What has been added so far. Leave it to the methods.
+
+    Examples
+    --------
+    >>> y = pd.Series([-2.0, -1.0, 0.0], index=[1, 2, 3])
+    >>> kit.chart(kit.Panel("Output", "%").line(y, "recession").level(), title="A slump")
+    Figure: A slump
+      Output, recession: -2 to 0, mean -1
     """
 
     title: str
     unit: str = ""
     x: str = "quarter"
-    _layers: tuple[Layer, ...] = field(default=(), repr=False)
+    layers: tuple[Layer, ...] = field(default=(), repr=False)
 
     def _with(self, layer: Layer) -> "Panel":
-        return replace(self, _layers=(*self._layers, layer))
+        return replace(self, layers=(*self.layers, layer))
 
     def line(self, series: pd.Series, label: str = "", *, marks: bool = False) -> "Panel":
+        """Add a line. Under a slider, its first position stays as a grey ghost.
+
+        Parameters
+        ----------
+        series : Series
+            The values, indexed by the horizontal axis: numbers or dates.
+        label : str, optional
+            Its entry in the legend. Layers with one label share a colour.
+        marks : bool, default False
+            Also mark each point.
+
+        Returns
+        -------
+        Panel
+            A new panel, with this layer added.
+
+        Examples
+        --------
+        >>> y = pd.Series([-2.0, -1.0, 0.0], index=[1, 2, 3])
+        >>> kit.chart(kit.Panel("Output").line(y, "baseline").line(y / 2, "policy"), title="Two paths")
+        Figure: Two paths
+          Output, baseline: -2 to 0, mean -1
+          Output, policy: -1 to 0, mean -0.5
+        """
         x, y = _points(series)
 
         def draw(axes: Axes, place: int) -> Any:
@@ -72,13 +114,57 @@ class Panel:
         return self._with(Layer(label, draw, y, ghost=ghost))
 
     def lines(self, table: pd.DataFrame, *, marks: bool = False) -> "Panel":
-        """A line for each column, labelled by its name."""
+        """Add a line for each column of a table, labelled by its name.
+
+        Parameters
+        ----------
+        table : DataFrame
+            Indexed by the horizontal axis.
+        marks : bool, default False
+            Also mark each point.
+
+        Returns
+        -------
+        Panel
+            A new panel, with this layer added.
+
+        Examples
+        --------
+        >>> table = pd.DataFrame({"low debt": [1, 2], "high debt": [1, 4]})
+        >>> kit.chart(kit.Panel("Spread").lines(table), title="By debt")
+        Figure: By debt
+          Spread, low debt: 1 to 2, mean 1.5
+          Spread, high debt: 1 to 4, mean 2.5
+        """
         panel = self
         for name, series in table.items():
             panel = panel.line(series, str(name), marks=marks)
         return panel
 
     def dots(self, series: pd.Series, label: str = "", *, size: float = 7) -> "Panel":
+        """Add a scatter of points.
+
+        Parameters
+        ----------
+        series : Series
+            The values, indexed by the horizontal axis: numbers or dates.
+        label : str, optional
+            Its entry in the legend. Layers with one label share a colour.
+        size : float, default 7
+            Their diameter, in points.
+
+        Returns
+        -------
+        Panel
+            A new panel, with this layer added.
+
+        Examples
+        --------
+        >>> states = pd.Series([-6.0, -1.0], index=[0.9, 0.2])
+        >>> kit.chart(kit.Panel("Employment", x="debt").dots(states), title="Across states")
+        Figure: Across states
+          Employment: -6 to -1, mean -3.5
+        """
         x, y = _points(series)
 
         def draw(axes: Axes, place: int) -> Any:
@@ -87,7 +173,27 @@ class Panel:
         return self._with(Layer(label, draw, y))
 
     def band(self, low: pd.Series, high: pd.Series, label: str = "") -> "Panel":
-        """A range. Give it its line's label and the two share a colour."""
+        """Add a shaded range. Give it its line's label, and the two share a colour.
+
+        Parameters
+        ----------
+        low, high : Series
+            Its lower and upper edges.
+        label : str, optional
+            Its entry in the legend. Layers with one label share a colour.
+
+        Returns
+        -------
+        Panel
+            A new panel, with this layer added.
+
+        Examples
+        --------
+        >>> y = pd.Series([-2.0, -1.0, 0.0], index=[1, 2, 3])
+        >>> kit.chart(kit.Panel("Output").band(y - 1, y + 1), title="With a band")
+        Figure: With a band
+          Output: -3 to 1, mean -1
+        """
         (x, bottom), (_, top) = _points(low), _points(high)
 
         def draw(axes: Axes, place: int) -> Any:
@@ -96,7 +202,28 @@ class Panel:
         return self._with(Layer(label, draw, np.concatenate([bottom, top])))
 
     def histogram(self, values: Iterable[float], label: str = "", *, bins: Any = 30) -> "Panel":
-        """The share of `values`, in %, in each bin."""
+        """Add a histogram, whose heights are the share of the values in each bin, in %.
+
+        Parameters
+        ----------
+        values : array_like
+            The sample.
+        label : str, optional
+            Its entry in the legend. Layers with one label share a colour.
+        bins : int or array_like, default 30
+            How many, or their edges.
+
+        Returns
+        -------
+        Panel
+            A new panel, with this layer added.
+
+        Examples
+        --------
+        >>> kit.chart(kit.Panel("Spells", "%").histogram([1, 1, 2, 4], bins=4), title="Durations")
+        Figure: Durations
+          Spells: 1 to 4, mean 2
+        """
         sample = np.asarray(values, dtype=float)
         counts, edges = np.histogram(sample, bins)
         shares = 100 * counts / len(sample)
@@ -107,7 +234,26 @@ class Panel:
         return self._with(Layer(label, draw, sample))
 
     def stack(self, table: pd.DataFrame) -> "Panel":
-        """Bars that add up, a colour for each column: gains above zero and losses below."""
+        """Add stacked bars, with gains above zero and losses below, as in a shock decomposition.
+
+        Parameters
+        ----------
+        table : DataFrame
+            A column for each colour.
+
+        Returns
+        -------
+        Panel
+            A new panel, with this layer added.
+
+        Examples
+        --------
+        >>> parts = pd.DataFrame({"demand": [-2, -1], "policy": [1, 1]})
+        >>> kit.chart(kit.Panel("Output").stack(parts), title="Contributions")
+        Figure: Contributions
+          Output, demand: -2 to -1, mean -1.5
+          Output, policy: 1 to 1, mean 1
+        """
         x = positions(table.index)
         half = np.diff(x).min() / 2 if len(x) > 1 else 0.5
         edges = (x[:, None] + 0.85 * half * np.array([-1, -1, 1, 1])).ravel()
@@ -125,7 +271,25 @@ class Panel:
         return panel
 
     def regions(self, codes: pd.DataFrame, labels: Sequence[str]) -> "Panel":
-        """Colour the plane: a column of `codes` for each x, a row for each y, a label a code."""
+        """Colour the regions of a plane, such as the regimes over a state space.
+
+        Parameters
+        ----------
+        codes : DataFrame
+            0, 1, ... with a column for each x and a row for each y.
+        labels : list of str
+            What each code means.
+
+        Returns
+        -------
+        Panel
+            A new panel, with this layer added.
+
+        Examples
+        --------
+        >>> codes = pd.DataFrame([[0, 0], [0, 1]])
+        >>> figure = kit.chart(kit.Panel("Regimes", x="debt").regions(codes, ["safe", "run"]))
+        """
         x, y, panel = positions(codes.columns), positions(codes.index), self
 
         def draw(inside: Array, axes: Axes, place: int) -> Any:
@@ -138,7 +302,25 @@ class Panel:
         return panel
 
     def shade(self, periods: Iterable[Any], label: str = "at the lower bound") -> "Panel":
-        """Shade these quarters: numbers, or pandas periods."""
+        """Shade some periods, such as a crisis or a spell at the lower bound.
+
+        Parameters
+        ----------
+        periods : iterable
+            Numbers, or pandas periods.
+        label : str, default "at the lower bound"
+            Its entry in the legend.
+
+        Returns
+        -------
+        Panel
+            A new panel, with this layer added.
+
+        Examples
+        --------
+        >>> y = pd.Series([-2.0, -1.0, 0.0], index=[1, 2, 3])
+        >>> figure = kit.chart(kit.Panel("Output").line(y).shade([1, 2], "crisis"))
+        """
         index = pd.Index(list(periods))
         centres = np.sort(positions(index))
         half = 0.125 if isinstance(index, pd.PeriodIndex) else 0.5
@@ -155,7 +337,25 @@ class Panel:
         return self._with(Layer(label, draw, centres, coloured=False))
 
     def paper(self, published: float | pd.Series, label: str = "the paper") -> "Panel":
-        """A published value, points or line, in black."""
+        """Overlay what a paper published, in black.
+
+        Parameters
+        ----------
+        published : float or Series
+            One value, drawn as a dotted rule; or points, joined if there are eight or more.
+        label : str, default "the paper"
+            Its entry in the legend.
+
+        Returns
+        -------
+        Panel
+            A new panel, with this layer added.
+
+        Examples
+        --------
+        >>> y = pd.Series([-2.0, -1.0, 0.0], index=[1, 2, 3])
+        >>> figure = kit.chart(kit.Panel("Output").line(y, "ours").paper(-2.5))
+        """
         if not isinstance(published, pd.Series):
             return self._rule(published, label, color=style.PAPER, lw=1.4, ls=":")
         x, y = _points(published)
@@ -167,7 +367,22 @@ class Panel:
         return self._with(Layer(label, draw, y, coloured=False))
 
     def level(self, value: float = 0.0) -> "Panel":
-        """A thin horizontal line to compare with, such as zero or one."""
+        """Add a thin horizontal line to compare with.
+
+        Parameters
+        ----------
+        value : float, default 0
+            Its height, such as zero or one.
+
+        Returns
+        -------
+        Panel
+            A new panel, with this layer added.
+
+        Examples
+        --------
+        >>> figure = kit.chart(kit.Panel("Multiplier").line(pd.Series([0.5, 1.5])).level(1))
+        """
         return self._rule(value, "", color="#555555", lw=0.9, zorder=1.5)
 
     def _rule(self, value: float, label: str, **look: Any) -> "Panel":

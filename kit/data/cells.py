@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from kit.data.dates import looks_like_date
 from kit.errors import DataError
 
-LARGEST_FILE = 50_000_000
+MAX_FILE = 50_000_000
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -34,7 +34,7 @@ class Sheet(NamedTuple):
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(LARGEST_FILE + 1)
+            content = file.read(MAX_FILE + 1)
     except OSError as error:
         raise DataError(f"it cannot be opened ({error.strerror}).") from None
     _refuse_if_large(len(content))
@@ -42,10 +42,8 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _refuse_if_large(size: int) -> None:
-    if size > LARGEST_FILE:
-        raise DataError(
-            f"it is larger than {LARGEST_FILE // 10**6} MB. Save only the series you need."
-        )
+    if size > MAX_FILE:
+        raise DataError(f"it is larger than {MAX_FILE // 10**6} MB. Save only the series you need.")
 
 
 def sheets_of(content: bytes) -> list[Sheet]:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from kit import cache
-from kit.data.cells import LARGEST_FILE
+from kit.data.cells import MAX_FILE
 from kit.data.reader import parse
 from kit.errors import CacheWarning, DataError, DownloadError
 
@@ -22,7 +22,39 @@ PAUSES = (0.2, 0.6, 1.8)  # Seconds before each further attempt.
 
 
 def fred(series: str, *, timeout: float = 20, refresh: bool = False) -> pd.Series:
-    """A series by its FRED code, such as "PCECC96". A copy is kept for a day, and for use offline."""
+    """Download a series from FRED. A copy is kept for a day, and for use offline.
+
+    Parameters
+    ----------
+    series : str
+        Its code, such as "PCECC96".
+    timeout : float, default 20
+        Seconds, for all attempts together.
+    refresh : bool, default False
+        Download it even if today's copy is at hand.
+
+    Returns
+    -------
+    Series
+        As `read_series` gives.
+
+    Raises
+    ------
+    DownloadError
+        If there is no such series, or FRED cannot be reached and no copy is kept.
+
+    Warns
+    -----
+    CacheWarning
+        If an older copy is used.
+
+    Examples
+    --------
+    >>> kit.data.fred("real consumption")
+    Traceback (most recent call last):
+        ...
+    kit.errors.DownloadError: 'real consumption' is not a FRED code. They look like PCECC96.
+    """
     if not re.fullmatch(r"\w{1,64}", str(series), re.ASCII):
         raise DownloadError(f"{series!r} is not a FRED code. They look like PCECC96.")
     address = f"{os.environ.get('CRISISKIT_FRED_URL', ADDRESS)}?id={series.upper()}"
@@ -70,7 +102,7 @@ def _fetch(address: str, timeout: float) -> bytes:
             content += piece
             if time.monotonic() > deadline:
                 raise TimeoutError
-            if len(content) > LARGEST_FILE:
+            if len(content) > MAX_FILE:
                 raise DataError("it is too large.")
         if response.length:
             raise IncompleteRead(bytes(content), response.length)

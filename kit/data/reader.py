@@ -22,10 +22,39 @@ def read_series(
     day_first: bool | None = None,
     decimal: str | None = None,
 ) -> pd.Series:
-    """A float Series in date order, with NaN for missing values, from a .csv, .txt or .xlsx file.
+    r"""Read one time series from a .csv, .txt or .xlsx file, as someone saved it.
 
-    Yearly, quarterly and monthly data get a PeriodIndex with no gaps; others a DatetimeIndex.
-    `day_first` and `decimal` are needed only when the file is ambiguous, and it will say so.
+    The encoding, the separator and the spelling of dates and numbers are worked out from the file.
+    Titles and footnotes are passed over.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file of up to 50 MB, with dates running down the page.
+    column : str, optional
+        Its heading, if there are several series.
+    day_first : bool, optional
+        Needed only if dates such as 01/02/2008 could be read both ways.
+    decimal : {".", ","}, optional
+        Needed only if numbers such as 1,234 could be read both ways.
+
+    Returns
+    -------
+    Series
+        Floats in date order, with NaN for missing. Yearly, quarterly and monthly data get a
+        PeriodIndex with no gaps, and others a DatetimeIndex.
+
+    Raises
+    ------
+    DataError
+        If the file cannot be read, or could be read in two ways, naming the line.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("gdp.csv").write_text("Quartal;BIP\n2008 Q3;101,5\n2008 Q4;99,25\n")
+    >>> kit.data.read_series("gdp.csv").to_dict()
+    {Period('2008Q3', 'Q-DEC'): 101.5, Period('2008Q4', 'Q-DEC'): 99.25}
     """
     require(path, str | PathLike, "a file's path")
     try:

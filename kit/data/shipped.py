@@ -90,7 +90,28 @@ _SOURCES = {
 
 
 def load(name: str) -> pd.DataFrame:
-    """A shipped table, by quarter or by (state, year). `attrs` holds its credit and units."""
+    """Load a table that ships with the kit. The numbers were read from the papers' figures.
+
+    Parameters
+    ----------
+    name : str
+        One of those that `sources` lists.
+
+    Returns
+    -------
+    DataFrame
+        By quarter, or by (state, year). Its `attrs` hold the `credit`, `labels` and `units`.
+
+    Raises
+    ------
+    UnknownNameError
+        If there is no such table.
+
+    Examples
+    --------
+    >>> kit.data.load("buffer_observables").attrs["units"]["ted_spread_data"]
+    '% a year'
+    """
     source = choose("shipped table", name, _SOURCES)
     with (files("kit.data") / "figures" / f"{name}.csv").open(encoding="utf-8") as file:
         table = pd.read_csv(file)
@@ -107,6 +128,17 @@ def load(name: str) -> pd.DataFrame:
 
 
 def sources() -> pd.DataFrame:
-    """The shipped tables and the figures they were read from."""
+    """List the shipped tables.
+
+    Returns
+    -------
+    DataFrame
+        For each name, the `paper` and the figure that it was `read from`.
+
+    Examples
+    --------
+    >>> kit.data.sources().loc["fiscal_policies", "read from"]
+    'Figure 2'
+    """
     rows = {name: (source.paper, source.figure) for name, source in _SOURCES.items()}
     return pd.DataFrame.from_dict(rows, orient="index", columns=["paper", "read from"])

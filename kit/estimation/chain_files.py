@@ -25,7 +25,7 @@ class Run(NamedTuple):
     names: list[str]
     settings: dict[str, int]  # The seed, the chains, and the draws that each is to have.
     draws: Array  # By (chain, draw, parameter).
-    positions: Array  # Each chain's last draw, stretched over the line.
+    positions: Array  # Each chain's last draw, in unconstrained coordinates.
     tallies: Array  # By chain: the step, and the proposals accepted and with no solution.
     root: Array  # Of the proposal's covariance.
 
@@ -50,7 +50,10 @@ class Run(NamedTuple):
 
 
 def in_natural_units(posterior: Posterior, points: Array) -> Array:
-    rows = [list(posterior._values(point)[0].values()) for point in np.concatenate(list(points))]
+    rows = [
+        list(posterior.from_unconstrained(point)[0].values())
+        for point in np.concatenate(list(points))
+    ]
     return np.reshape(rows, points.shape)
 
 
@@ -59,7 +62,7 @@ def save(file: File, run: Run, posterior: Posterior) -> None:
         "names": run.names,
         "settings": run.settings,
         "priors": {name: repr(prior) for name, prior in posterior.priors.items()},
-        "densities": [posterior._on_line(position) for position in run.positions[:4]],
+        "densities": [posterior.unconstrained_density(position) for position in run.positions[:4]],
     }
     arrays = {name: getattr(run, name) for name in ("draws", "positions", "tallies", "root")}
     cache.save(file, "chain", about, arrays)
@@ -68,7 +71,38 @@ def save(file: File, run: Run, posterior: Posterior) -> None:
 def load_chains(path: File, posterior: Posterior | Mapping[str, Any] | None = None) -> Chains:
     """Open the `file` of a call to `metropolis`, finished or not.
 
-    Only a file in format 1 needs its `posterior`, or its priors, since it holds stretched values.
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+    posterior : Posterior or dict, optional
+        Only a file in format 1 needs it, or its priors, since that format holds unconstrained
+        coordinates.
+
+    Returns
+    -------
+    Chains
+        As `metropolis` returns them.
+
+    Raises
+    ------
+    StoredFileError
+        If the file is damaged, too new or holds no chains.
+
+    Warns
+    -----
+    NotConvergedWarning
+        If the chains were interrupted, or have not converged.
+
+    Examples
+    --------
+    >>> from kit.estimation import Beta, Posterior
+    >>> def nine_heads_in_forty(values):
+    ...     return 9 * np.log(values["p"]) + 31 * np.log(1 - values["p"])
+    >>> posterior = Posterior(nine_heads_in_forty, {"p": Beta(0.5, 0.2)})
+    >>> chains = kit.estimation.metropolis(posterior, posterior.mode(), seed=0, file="coin.npz")
+    >>> kit.estimation.load_chains("coin.npz").draws.equals(chains.draws)
+    True
     """
     about, arrays = cache.read(path, "chain")
     if about["format"] > 1:
@@ -118,7 +152,7 @@ def _reordered(file: File, posterior: Posterior, names: list[str]) -> Posterior:
 def _has_its_densities(posterior: Posterior, run: Run, about: Mapping[str, Any]) -> bool:
     densities = about["densities"] if about["format"] > 1 else [about["density"]]
     return all(
-        math.isclose(posterior._on_line(position), density, rel_tol=1e-9, abs_tol=1e-5)
+        math.isclose(posterior.unconstrained_density(position), density, rel_tol=1e-9, abs_tol=1e-5)
         for position, density in zip(run.positions, densities, strict=False)
     )
 

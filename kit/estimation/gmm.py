@@ -9,14 +9,29 @@ from scipy.optimize import least_squares
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from kit.errors import ConvergenceError, DataError, ParameterError
-from kit.estimation.posterior import NO_SOLUTION
+from kit.estimation.mode import NO_SOLUTION
 from kit.language.codegen import Array
 from kit.progress import progress
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`distance` is the weighted gap that remains, times the number of observations."""
+    """An estimate from `gmm`.
+
+    Attributes
+    ----------
+    values : Series
+        The parameters.
+    distance : float
+        Hansen's J statistic: the weighted gap that remains, times the number of observations.
+
+    Examples
+    --------
+    >>> sample = np.random.default_rng(0).normal(2, 1, (1, 500, 1))
+    >>> fit = kit.estimation.gmm(sample, lambda v: [v["mu"]], {"mu": 1}, {"mu": (0, 5)})
+    >>> fit.distance < 1e-6  # One moment for one parameter can be matched exactly.
+    True
+    """
 
     values: pd.Series
     distance: float
@@ -30,10 +45,48 @@ def gmm(
     *,
     lags: int = 1,
 ) -> Fit:
-    """`observations` is by (panel, date, moment), and its mean is matched.
+    """Estimate parameters by the two-step generalised method of moments.
 
-    The first step weighs each gap by its moment's own spread. The second weighs the gaps by the
-    inverse of their Newey-West covariance at the first step's values.
+    With g the gap between the data's mean moments and the model's, it minimises ::
+
+        g' W g.
+
+    In the first step W divides each gap by its moment's variance. In the second it is the inverse
+    of the gaps' Newey-West covariance, at the first step's estimate.
+
+    Parameters
+    ----------
+    observations : ndarray
+        Each observation's contribution, by (panel, date, moment).
+    model_moments : callable
+        Takes the parameters as a dict, and returns the model's moments.
+    start : dict
+        Where the search starts.
+    bounds : dict
+        ``(low, high)`` for each parameter.
+    lags : int, default 1
+        In the Newey-West covariance.
+
+    Returns
+    -------
+    Fit
+        The estimate and the remaining distance.
+
+    Raises
+    ------
+    DataError
+        If there are fewer moments than parameters, or their covariance is singular.
+    ConvergenceError
+        If the search does not settle.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).exponential(2, (1, 5000))
+    >>> def moments(values):
+    ...     return np.array([values["scale"], 2 * values["scale"] ** 2])
+    >>> fit = kit.estimation.gmm(np.dstack([x, x**2]), moments, {"scale": 1}, {"scale": (0.1, 9)})
+    >>> print(fit.values["scale"].round(1))
+    2.0
     """
     if np.ndim(observations) != 3 or not np.isfinite(observations).all():
         raise DataError("GMM needs finite observations, by panel, date and moment.")

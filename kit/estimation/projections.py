@@ -11,10 +11,40 @@ from kit.time_index import check_panel_dates, has_panels
 def local_projection(
     data: pd.DataFrame, response: str, impulse: str, horizons: int = 5, lags: int = 1
 ) -> pd.DataFrame:
-    """Regress response(t + h) - response(t - 1) on today's change in `impulse`, for each h.
+    """Estimate an impulse response by local projections: one regression for each horizon.
 
-    `lags` past changes of both are held fixed. With an index of (panel, date) the standard
-    errors are clustered by panel; otherwise they are Newey and West's.
+    For each h it regresses ::
+
+        y(t+h) - y(t-1) = a + b(h) [x(t) - x(t-1)] + past changes of x and y + error.
+
+    Parameters
+    ----------
+    data : DataFrame
+        In date order. With an index of (panel, date), standard errors are clustered by panel;
+        otherwise they are Newey and West's.
+    response, impulse : str
+        The columns y and x.
+    horizons : int, default 5
+        The largest h.
+    lags : int, default 1
+        How many past changes to control for.
+
+    Returns
+    -------
+    DataFrame
+        The `effect` b(h) and its `standard error`, by horizon.
+
+    Raises
+    ------
+    DataError
+        If too few observations reach a horizon.
+
+    Examples
+    --------
+    >>> x, noise = np.random.default_rng(0).normal(size=(2, 2000)).cumsum(axis=1)
+    >>> data = pd.DataFrame({"x": x, "y": 2 * x + 0.1 * noise})
+    >>> kit.estimation.local_projection(data, "y", "x", horizons=0)["effect"].round(1).tolist()
+    [2.0]
     """
     require(data, pd.DataFrame, "a DataFrame")
     for name in (name for name in (response, impulse) if name not in data):
@@ -23,13 +53,13 @@ def local_projection(
     panels = has_panels(data.index)
     y, x = (data[name].groupby(level=0) if panels else data[name] for name in (response, impulse))
     columns = {"impulse": x.diff(), "constant": 1.0}
-    for lag in range(1, read_count("lags", lags, 100, least=0) + 1):
+    for lag in range(1, read_count("lags", lags, 100, minimum=0) + 1):
         columns |= {
             f"x{lag}": x.shift(lag) - x.shift(lag + 1),
             f"y{lag}": y.shift(lag) - y.shift(lag + 1),
         }
     rows = {}
-    for h in range(read_count("horizons", horizons, 1000, least=0) + 1):
+    for h in range(read_count("horizons", horizons, 1000, minimum=0) + 1):
         table = pd.DataFrame(columns).assign(outcome=y.shift(-h) - y.shift(1)).dropna()
         if len(table) < 2 * len(columns):
             raise DataError(

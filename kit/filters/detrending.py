@@ -12,9 +12,38 @@ from kit.time_index import as_series
 def hamilton_detrend(
     series: pd.Series, horizon: int = 8, lags: int = 4, *, log: bool = True
 ) -> pd.Series:
-    """The residual of  x(t) = a + b_0 x(t - horizon) + ... + b_{lags-1} x(t - horizon - lags + 1).
+    """Detrend a series by Hamilton's regression filter.
 
-    With `log`, x is 100 times the log of the series, so the residual is a gap in per cent.
+    The cycle is the residual of ::
+
+        x(t) = a + b(0) x(t - horizon) + ... + b(lags - 1) x(t - horizon - lags + 1).
+
+    Parameters
+    ----------
+    series : Series
+        In date order, with no gaps. NaN means missing.
+    horizon : int, default 8
+        How far ahead the trend is forecast: two years, for quarterly data.
+    lags : int, default 4
+        How many past values forecast it.
+    log : bool, default True
+        Let x be 100 times the log of the series, so that the cycle is in per cent.
+
+    Returns
+    -------
+    Series
+        The cycle. It is NaN where the past is incomplete.
+
+    Raises
+    ------
+    DataError
+        If the series is too short, or is not positive when `log` is set.
+
+    Examples
+    --------
+    >>> walk = np.random.default_rng(0).normal(0.005, 0.01, 100).cumsum()
+    >>> kit.hamilton_detrend(pd.Series(np.exp(walk))).first_valid_index()
+    11
     """
     horizon, lags = read_count("horizon", horizon, 1000), read_count("lags", lags, 100)
     series = as_series(series)

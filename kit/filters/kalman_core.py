@@ -10,12 +10,10 @@ panels' means sit side by side and share one covariance.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import float64, int64
 
 from kit.language.codegen import Array
-from kit.solvers.machine import helper, kernel
+from kit.solvers.jit import F1, F2, F3, I1, helper, kernel
 
-F1, F2, F3, I1 = float64[::1], float64[:, ::1], float64[:, :, ::1], int64[::1]
 SINGULAR = 1e-11  # A forecast variance this small, against the variable's own, is zero.
 
 
@@ -38,7 +36,7 @@ class Pass(NamedTuple):
 
     gains: Array
     variances: Array
-    surprises: Array
+    innovations: Array
 
 
 @helper
@@ -64,12 +62,12 @@ def _predict(c: Any, T: Any, noise: Any, mean: Any, P: Any, old: Any, TP: Any) -
 
 
 @helper
-def _update(row: int, variance: float, mean: Any, P: Any, gain: Any, surprise: Any) -> None:
+def _update(row: int, variance: float, mean: Any, P: Any, gain: Any, innovation: Any) -> None:
     for i in range(len(P)):
         gain[i] = P[i, row] / variance
     for i in range(len(P)):
-        for panel in range(len(surprise)):
-            mean[i, panel] += gain[i] * surprise[panel]
+        for panel in range(len(innovation)):
+            mean[i, panel] += gain[i] * innovation[panel]
         for j in range(len(P)):
             P[i, j] -= gain[i] * variance * gain[j]
 
@@ -77,7 +75,8 @@ def _update(row: int, variance: float, mean: Any, P: Any, gain: Any, surprise: A
 @kernel(F2, F3, F3, I1, I1, F1, F1, F1, F3, F2, F2, F2, F2, F1, F3, F2, F3)
 def _filter(
     c: Any, T: Any, noise: Any, regime: Any, rows: Any, scales: Any, offsets: Any, errors: Any,
-    data: Any, mean: Any, P: Any, old: Any, TP: Any, before: Any, gains: Any, variances: Any, surprises: Any,
+    data: Any, mean: Any, P: Any, old: Any, TP: Any, before: Any,
+    gains: Any, variances: Any, innovations: Any,
 ) -> None:  # fmt: skip
     for t in range(len(data)):
         _predict(c[regime[t]], T[regime[t]], noise[regime[t]], mean, P, old, TP)
@@ -91,8 +90,8 @@ def _filter(
                     return
                 for panel in range(mean.shape[1]):
                     seen = (data[t, j, panel] - offsets[j]) / scales[j]
-                    surprises[t, j, panel] = seen - mean[rows[j], panel]
-                _update(rows[j], variances[t, j], mean, P, gains[t, j], surprises[t, j])
+                    innovations[t, j, panel] = seen - mean[rows[j], panel]
+                _update(rows[j], variances[t, j], mean, P, gains[t, j], innovations[t, j])
 
 
 def run_filter(system: System, data: Array) -> Pass:
@@ -119,7 +118,7 @@ def log_likelihoods(result: Pass) -> Array:
     present = np.isfinite(result.variances)
     variances = result.variances[present]
     return -0.5 * (
-        np.log(2 * np.pi * variances).sum() + (1 / variances) @ result.surprises[present] ** 2
+        np.log(2 * np.pi * variances).sum() + (1 / variances) @ result.innovations[present] ** 2
     )
 
 
@@ -129,11 +128,11 @@ def run_smoother(system: System, result: Pass) -> tuple[Array, Array]:
     r sums what later forecast errors say about the state (Durbin and Koopman, "Time Series
     Analysis by State Space Methods").
     """
-    (dates, _, panels), (_, size, carried) = result.surprises.shape, system.transition.shape
+    (dates, _, panels), (_, size, carried) = result.innovations.shape, system.transition.shape
     r, shocks = np.zeros((size, panels)), np.empty((dates, system.impact.shape[2], panels))
     for t in reversed(range(dates)):
         for j in np.flatnonzero(np.isfinite(result.variances[t]))[::-1]:
-            news = result.surprises[t, j] / result.variances[t, j] - result.gains[t, j] @ r
+            news = result.innovations[t, j] / result.variances[t, j] - result.gains[t, j] @ r
             r[system.observed_rows[j]] += news
         shocks[t] = system.impact[system.regime[t]].T @ r
         r[:carried], r[carried:] = system.transition[system.regime[t]].T @ r, 0

@@ -15,7 +15,7 @@ DRIFT = 30  # Scales still serve when no derivative has grown or shrunk by more 
 
 
 class Expansion(NamedTuple):
-    """lead E[x(t+1)] + today x(t) + lag x(t-1) + shock e(t) = 0, in deviations from `rest`.
+    """lead E[x(t+1)] + today x(t) + lag x(t-1) + shock e(t) = 0, in deviations from `steady_state`.
 
     x holds the model's variables, then each constraint's margin. A constraint's own row is
     the one that holds in the steady state. Each row is divided by its entry in `sizes`, so that
@@ -26,22 +26,22 @@ class Expansion(NamedTuple):
     today: Array
     lag: Array
     shock: Array
-    rest: Array
-    shock_deviations: Array
+    steady_state: Array
+    shock_stds: Array
     scales: Array
     sizes: Array
 
 
 def expand(steady: SteadyState) -> Expansion:
     """Exact derivatives at the steady state. They are compiled once for each model."""
-    dated, shock, rest, deviations = _derivatives(steady)
+    dated, shock, levels, stds = _derivatives(steady)
     magnitudes = _magnitudes(dated, shock)
     # Fitting scales takes as long as solving, and a sampler stays near the default parameters.
-    usual, sizes, scales = steady.model._derive(_at_the_defaults)
+    usual, sizes, scales = steady.model.cached(_at_the_defaults)
     if not ((magnitudes <= DRIFT * usual) & (usual * (magnitudes > 0) <= DRIFT * magnitudes)).all():
         sizes, scales = _fitted(steady, magnitudes)
     lead, today, lag = dated / sizes[:, None]
-    return Expansion(lead, today, lag, shock / sizes[:, None], rest, deviations, scales, sizes)
+    return Expansion(lead, today, lag, shock / sizes[:, None], levels, stds, scales, sizes)
 
 
 def _derivatives(steady: SteadyState) -> tuple[Array, Array, Array, Array]:
@@ -60,11 +60,11 @@ def _derivatives(steady: SteadyState) -> tuple[Array, Array, Array, Array]:
     dated[:, :, :count] = jacobian[:, : 3 * count].reshape(n, 3, count).swapaxes(0, 1)
     for margin in range(count, n):
         dated[1, margin, margin] = -1
-    deviations = system.shock_deviations(point, given)
-    for name in compress(steady.model.shocks, ~np.isfinite(deviations)):
+    stds = system.shock_stds(point, given)
+    for name in compress(steady.model.shocks, ~np.isfinite(stds)):
         raise ModelError(f"The standard deviation of {name} is undefined at these parameters.")
-    rest = np.concatenate([point[:count], system.terms(point, given)[0][margins]])
-    return dated, jacobian[:, 3 * count :], rest, deviations
+    levels = np.concatenate([point[:count], system.terms(point, given)[0][margins]])
+    return dated, jacobian[:, 3 * count :], levels, stds
 
 
 def _magnitudes(dated: Array, shock: Array) -> Array:

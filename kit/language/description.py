@@ -27,16 +27,22 @@ KINDS = {
     "target": ("sides",),
     "report": ("sides",),
 }
+# Stored files fix the keys. These three belong to a record's attribute of another name.
+ATTRIBUTES = {
+    "deviation": "std",
+    "veto": "sunspot_probability",
+    "binds_at_rest": "binds_in_steady_state",
+}
 
 
 def describe(model: Model) -> Description:
     """Shared between callers, so never change it in place."""
-    return model._derive(_describe) | {"origin": model._origin, "changed": sorted(model._changed)}
+    return model.cached(_describe) | {"origin": model.origin, "changed": sorted(model.changed)}
 
 
 def _describe(model: Model) -> Description:
     def fields(record: Any, names: str) -> dict[str, Any]:
-        return {name: plain(getattr(record, name)) for name in names.split()}
+        return {name: plain(getattr(record, ATTRIBUTES.get(name, name))) for name in names.split()}
 
     def plain(value: Any) -> Any:
         if isinstance(value, tuple | list):
@@ -55,15 +61,15 @@ def _describe(model: Model) -> Description:
     return {
         "name": model.name,
         "parameter": each(model.parameters, "value meaning within source tex choices"),
-        "calibrated parameter": each(model._calibrated, "meaning within tex"),
+        "calibrated parameter": each(model.calibrated_parameters, "meaning within tex"),
         "variable": each(model.variables, "meaning unit tex"),
         "shock": each(model.shocks, "meaning deviation tex"),
-        "chain": each(model._chains, "values transition"),
-        "regime": each(model._regimes, "values test veto"),
+        "chain": each(model.chains, "values transition"),
+        "regime": each(model.regimes, "values test veto"),
         "equation": {name: equation(entry) for name, entry in model.equations.items()},
-        "target": each(model._targets, "sides"),
-        "report": each(model._reports, "sides"),
-        "guess": {symbol.name: to_tree(formula) for symbol, formula in model._formulas.items()},
+        "target": each(model.targets, "sides"),
+        "report": each(model.reports, "sides"),
+        "guess": {symbol.name: to_tree(formula) for symbol, formula in model.guesses.items()},
     }
 
 
@@ -82,8 +88,9 @@ def build(description: Description) -> Model:
     m = Model(str(description["name"]))
     for name, entry in description["parameter"].items():
         labels = entry["meaning"], entry["within"], entry["source"], entry["tex"]
-        record = Parameter(name, float(entry["value"]), *labels, tuple(entry["choices"]))
-        m._name(constant(name), m.parameters, record)
+        m.parameters[name] = Parameter(
+            name, float(entry["value"]), *labels, tuple(entry["choices"])
+        )
     for name, entry in description["calibrated parameter"].items():
         m.calibrated(name, entry["meaning"], entry["within"], tex=entry["tex"])
     for name, entry in description["variable"].items():
@@ -94,23 +101,22 @@ def build(description: Description) -> Model:
         return from_tree(tree, symbols)
 
     for name, entry in description["shock"].items():
-        shock = Shock(name, entry["meaning"], read(entry["deviation"]), entry["tex"])
-        m._name(constant(name), m.shocks, shock)
+        m.shocks[name] = Shock(name, entry["meaning"], read(entry["deviation"]), entry["tex"])
     for name, entry in description["chain"].items():
-        chances = tuple(tuple(map(read, row)) for row in entry["transition"])
-        m._chains[name] = Chain(name, tuple(map(float, entry["values"])), chances)
+        transition = tuple(tuple(map(read, row)) for row in entry["transition"])
+        m.chains[name] = Chain(name, tuple(map(float, entry["values"])), transition)
     for name, entry in description["regime"].items():
         values = tuple((read(symbol), read(value)) for symbol, value in entry["values"])
-        m._regimes[name] = Regime(name, values, read(entry["test"]), read(entry["veto"]))
-    tables: dict[str, Any] = {"equation": m.equations, "target": m._targets, "report": m._reports}
+        m.regimes[name] = Regime(name, values, read(entry["test"]), read(entry["veto"]))
+    tables: dict[str, Any] = {"equation": m.equations, "target": m.targets, "report": m.reports}
     for kind, table in tables.items():
         for name, entry in description[kind].items():
-            rest = {field: value for field, value in entry.items() if field != "sides"}
+            others = {ATTRIBUTES.get(key, key): entry[key] for key in entry if key != "sides"}
             make = Constraint if "binds_at_rest" in entry else Equation
-            table[name] = make(name, *map(read, entry["sides"]), **rest)
-    m._formulas = {symbols[name]: read(tree) for name, tree in description["guess"].items()}
-    m._origin, m._changed = description["origin"], set(description["changed"])
-    return m._snapshot()
+            table[name] = make(name, *map(read, entry["sides"]), **others)
+    m.guesses = {symbols[name]: read(tree) for name, tree in description["guess"].items()}
+    m.origin, m.changed = description["origin"], set(description["changed"])
+    return m.snapshot()
 
 
 def symbols_of(description: Description) -> dict[str, sp.Symbol]:
@@ -163,9 +169,9 @@ def _functions(
     elif kind == "chain":
         values = entry["values"]
         trees = {
-            (values[0], before, after): chance
+            (values[0], before, after): probability
             for before, row in zip(values, entry["transition"], strict=True)
-            for after, chance in zip(values, row, strict=True)
+            for after, probability in zip(values, row, strict=True)
         }
     else:
         left, right = (from_tree(side, symbols) for side in entry["sides"])

@@ -13,7 +13,7 @@ DECADES = 10 ** np.arange(-30, 30.1, 0.5)
 
 
 def substituted(conditions: Conditions, guess: Array) -> Array:
-    """Fill in what `at_rest` leaves out, from equations that have one such unknown."""
+    """Fill in what the declared guesses leave out, from equations that have one such unknown."""
     system, point = conditions.system, guess.copy()
     involves, missing = system.involves[conditions.rows], ~system.guessed & system.sought
     # An equation that is linear in the unknown has one root, so all of those are tried first.

@@ -18,10 +18,33 @@ _YES_NO = {"false": 0, "no": 0, "true": 1, "yes": 1}
 
 @dataclass(frozen=True)
 class Parameter:
-    """A named number with its meaning, valid range and source.
+    """A named number with its meaning and valid range.
 
-    `within` is an interval as mathematics writes it, such as "(0, 1]". A parameter with
-    `choices` is a switch: its value is a position in that tuple, and may be given by name.
+    A model keeps one for each parameter. Make your own for a slider that sets something else.
+
+    Parameters
+    ----------
+    name : str
+        The keyword that sets it.
+    value : float
+        Its default. For a switch, a position in `choices`.
+    meaning : str
+        What it is, in a few words, for tables, sliders and figures.
+    within : str, optional
+        The valid range, as mathematics writes it: "(0, 1]". By default, any number.
+    source : str, optional
+        Where the value comes from.
+    tex : str, optional
+        Its LaTeX symbol. By default, the name.
+    choices : tuple of str, optional
+        Makes it a switch between these.
+    whole : bool, default False
+        Allow whole numbers only.
+
+    Examples
+    --------
+    >>> kit.Parameter("quarters", 4, "length of the spell", "[0, 12]", whole=True).limits
+    (0.0, 12.0)
     """
 
     name: str
@@ -35,6 +58,7 @@ class Parameter:
 
     @cached_property
     def limits(self) -> tuple[float, float]:
+        """The two ends of the valid range."""
         try:
             _, low, high, _ = _INTERVAL.findall(self.within)[0]
             return float(low), float(high)
@@ -44,13 +68,51 @@ class Parameter:
             ) from None
 
     def admits(self, number: float) -> bool:
+        """Say whether a number is in the valid range.
+
+        Parameters
+        ----------
+        number : float
+            The value to try.
+
+        Returns
+        -------
+        bool
+            False also for NaN and infinity.
+
+        Examples
+        --------
+        >>> kit.Parameter("beta", 0.99, "discount factor", "(0, 1)").admits(1.0)
+        False
+        """
         low, high = self.limits
         above = number >= low if self.within.startswith("[") else number > low
         below = number <= high if self.within.endswith("]") else number < high
         return above and below and math.isfinite(number)
 
     def read(self, given: Any) -> float:
-        """The number that `given` stands for, or a ParameterError saying why it will not do."""
+        """Turn what a user gave into a valid value.
+
+        Parameters
+        ----------
+        given : float or str
+            A number, its text, or one of the choices.
+
+        Returns
+        -------
+        float
+            The number, or the choice's position.
+
+        Raises
+        ------
+        ParameterError
+            If it is no number, is outside the range, or is not whole when it must be.
+
+        Examples
+        --------
+        >>> kit.Parameter("bound", 0, "lower bound", choices=("off", "on")).read("on")
+        1.0
+        """
         subject = f"{self.name} ({self.meaning})"
         if self.choices:
             return self._read_choice(given, subject)
@@ -90,9 +152,11 @@ def read_values(parameters: Iterable[Parameter], changes: Mapping[str, Any]) -> 
     return values
 
 
-def read_count(name: str, given: Any, most: int, least: int = 1) -> int:
+def read_count(name: str, given: Any, maximum: int, minimum: int = 1) -> int:
     """A whole-number argument, checked before anything of that size is allocated."""
-    return int(Parameter(name, least, "a count", f"[{least}, {most}]", whole=True).read(given))
+    return int(
+        Parameter(name, minimum, "a count", f"[{minimum}, {maximum}]", whole=True).read(given)
+    )
 
 
 def read_names(given: Any) -> list[str]:
@@ -101,22 +165,22 @@ def read_names(given: Any) -> list[str]:
     return " ".join(map(str, listed)).replace(",", " ").split()
 
 
-def read_series_of_values(name: str, given: Any, most: int | None = None) -> np.ndarray:
-    """One number or a list of them, as an array of at most `most` finite values."""
+def read_series_of_values(name: str, given: Any, maximum: int | None = None) -> np.ndarray:
+    """One number or a list of them, as an array of at most `maximum` finite values."""
     try:
         values = np.asarray(given, dtype=float).ravel()
     except (TypeError, ValueError):
         raise ParameterError(f"{name} must be a number or a list of numbers.") from None
-    if most is not None and np.squeeze(given).ndim > 1:
+    if maximum is not None and np.squeeze(given).ndim > 1:
         raise ParameterError(f"{name} must be one number for each period, not a table.")
     if not np.isfinite(values).all():
         raise ParameterError(f"{name} has a value that is NaN or infinite.")
-    if most is not None and len(values) > most:
+    if maximum is not None and len(values) > maximum:
         raise ParameterError(
-            f"{name} has {len(values)} values but periods is {most}. Raise periods."
+            f"{name} has {len(values)} values but periods is {maximum}. Raise periods."
         )
     return values
 
 
 def generator(seed: int) -> np.random.Generator:
-    return np.random.default_rng(read_count("seed", seed, 2**53, least=0))
+    return np.random.default_rng(read_count("seed", seed, 2**53, minimum=0))

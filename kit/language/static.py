@@ -28,13 +28,14 @@ class StaticSystem:
 
     def __init__(self, model: Model) -> None:
         _check_square(model)
-        self.model = model = model._snapshot()
-        self.unknowns = [model[name] for name in (*model.variables, *model._calibrated)]
+        self.model = model = model.snapshot()
+        self.unknowns = [model[name] for name in (*model.variables, *model.calibrated_parameters)]
         self.arguments = [self.unknowns, [model[name] for name in model.parameters]]
         self.positive = np.array(
-            [v.is_positive for v in model.variables.values()] + [False] * len(model._calibrated)
+            [v.is_positive for v in model.variables.values()]
+            + [False] * len(model.calibrated_parameters)
         )
-        entries = [*model.equations.values(), *model._reports.values(), *model._targets.values()]
+        entries = [*model.equations.values(), *model.reports.values(), *model.targets.values()]
         self.names = [entry.name for entry in entries]
         self.constraint_rows = [k for k, e in enumerate(entries) if isinstance(e, Constraint)]
         self.dated = [
@@ -49,23 +50,23 @@ class StaticSystem:
 
         self._last = b"", np.empty(0)
 
-        reports = [(r.left, self.undated(r.right)) for r in model._reports.values()]
+        reports = [(r.left, self.undated(r.right)) for r in model.reports.values()]
         steps = [(symbol, sp.S.One) for symbol in self.unknowns]
         steps += [(model[n], sp.S.Zero) for n, v in model.variables.items() if not v.is_positive]
-        steps += [(symbol, self.undated(formula)) for symbol, formula in model._formulas.items()]
+        steps += [(symbol, self.undated(formula)) for symbol, formula in model.guesses.items()]
         self.guess = compile_function(self.arguments[1:], self.unknowns, steps + reports)
 
         # Most reports are in no equation or target, and are left out of the search.
         report_rows = range(len(model.equations), len(model.equations) + len(reports))
         others = (e for k, e in enumerate(self.dated) if k not in report_rows)
         needed = {symbol.base for expression in others for symbol in timed_symbols(expression)}
-        for name, report in reversed(model._reports.items()):
+        for name, report in reversed(model.reports.items()):
             needed |= {symbol.base for symbol in timed_symbols(report.right) if name in needed}
         self._idle = [(x, formula) for x, formula in reports if x.name not in needed]
         idle = {symbol.name for symbol, _ in self._idle}
         self.sought = np.array([x.name not in idle for x in self.unknowns])
         self.searched = np.ones(len(entries), dtype=bool)
-        self.searched[report_rows] = [name not in idle for name in model._reports]
+        self.searched[report_rows] = [name not in idle for name in model.reports]
 
     def undated(self, expression: sp.Expr) -> sp.Expr:
         """Every variable constant through time, and every shock zero."""
@@ -122,9 +123,9 @@ class StaticSystem:
         return compile_jacobian(self.arguments, self.dated, columns, self.undated)
 
     @cached_property
-    def shock_deviations(self) -> Callable[..., Array]:
-        deviations = [self.undated(shock.deviation) for shock in self.model.shocks.values()]
-        return compile_function(self.arguments, deviations)
+    def shock_stds(self) -> Callable[..., Array]:
+        stds = [self.undated(shock.std) for shock in self.model.shocks.values()]
+        return compile_function(self.arguments, stds)
 
     @cached_property
     def involves(self) -> np.ndarray:
@@ -142,7 +143,7 @@ class StaticSystem:
     def inertia(self) -> Array:
         """How firmly each unknown keeps its guess, where a unit root leaves a choice.
 
-        An inherited state does, and above all one whose own equation says nothing at rest.
+        An inherited state does, and above all one whose own equation holds trivially in the steady state.
         """
         weights = dict.fromkeys(self.unknowns, 0.0)
         for dated, undated in zip(self.dated, self.expressions, strict=True):
@@ -152,9 +153,9 @@ class StaticSystem:
 
     @cached_property
     def guessed(self) -> np.ndarray:
-        """Whether `at_rest` gives each unknown a value that rests on no default."""
+        """Whether each unknown has a declared guess that depends on no default."""
         known = set(self.arguments[1])
-        for symbol, formula in self.model._formulas.items():
+        for symbol, formula in self.model.guesses.items():
             if self.undated(formula).free_symbols <= known:
                 known.add(symbol)
         return np.array([x in known for x in self.unknowns])
@@ -170,7 +171,7 @@ class StaticSystem:
 
     def binding_at(self, point: Array, given: Array) -> tuple[bool, ...]:
         """As declared, or else by which side of the constraint is nearer to zero."""
-        declared = [constraint.binds_at_rest for constraint in self.model.constraints]
+        declared = [constraint.binds_in_steady_state for constraint in self.model.constraints]
         if None not in declared:
             return tuple(map(bool, declared))
         values, sizes = self.terms(point, given)
@@ -231,7 +232,7 @@ def _sum_without_rounding(parts: Sequence[sp.Expr]) -> sp.Expr:
 
 
 def _check_square(model: Model) -> None:
-    solved_for = [name for name in model.variables if name not in model._reports]
+    solved_for = [name for name in model.variables if name not in model.reports]
     used = {s.base for e in model.equations.values() for x in e.sides for s in timed_symbols(x)}
     unused = [name for name in solved_for if name not in used]
     if len(solved_for) != len(model.equations) or unused or not solved_for:
@@ -239,8 +240,8 @@ def _check_square(model: Model) -> None:
             f"{model.name!r} has {len(model.equations)} equations for {len(solved_for)} variables."
             + (f" No equation contains {', '.join(unused)}." if unused else "")
         )
-    if len(model._calibrated) != len(model._targets):
+    if len(model.calibrated_parameters) != len(model.targets):
         raise ModelError(
-            f"{model.name!r} has {len(model._targets)} targets for "
-            f"{len(model._calibrated)} calibrated parameters; it needs one each."
+            f"{model.name!r} has {len(model.targets)} targets for "
+            f"{len(model.calibrated_parameters)} calibrated parameters; it needs one each."
         )

@@ -80,14 +80,43 @@ class TimedSymbol(_Declared):
 
 
 class E(sp.Function):
-    """`E(x)` is the expectation of x given what is known today."""
+    """The expectation of an expression, given what is known today.
+
+    Write every lead inside one. The global solver tells E(1 / c(+1)) from 1 / E(c(+1)); to first
+    order they are the same.
+
+    Parameters
+    ----------
+    *args : expression
+        The one expression to take the expectation of.
+
+    Examples
+    --------
+    >>> c, beta = kit.models.growth.model.symbols("c beta")
+    >>> beta * kit.E(1 / c(+1))
+    beta*E(1/c(+1))
+    """
 
     nargs = 1
     is_real = True
 
 
 class gammainc(sp.Function):
-    """`gammainc(k, x)` is the chance that a gamma variable of shape k and scale 1 is below x."""
+    """The gamma distribution function, for use in equations, as in `scipy.special.gammainc`.
+
+    ``gammainc(k, x)`` is the probability that a gamma variable of shape k and scale 1 is below x.
+
+    Parameters
+    ----------
+    *args : expression
+        The shape k, which cannot depend on a continuous variable, and the point x.
+
+    Examples
+    --------
+    >>> steady = kit.steady_state(kit.models.growth.model)
+    >>> print(steady.evaluate(kit.gammainc(1, steady.model["k"]), {"k": np.log(2)}).round(6))
+    0.5
+    """
 
     nargs = 2
     is_real = True
@@ -99,9 +128,8 @@ class gammainc(sp.Function):
         return sp.exp((k - 1) * sp.log(x) - x - sp.loggamma(k))
 
     def _latex(self, printer: Any) -> str:
-        return (
-            rf"\Gamma\left({printer._print(self.args[1])};\ {printer._print(self.args[0])}\right)"
-        )
+        k, x = map(printer.doprint, self.args)
+        return rf"\Gamma\left({x};\ {k}\right)"
 
 
 def constant(name: str) -> sp.Symbol:
@@ -113,5 +141,5 @@ def timed_symbols(expression: sp.Basic) -> set[TimedSymbol]:
 
 
 def without_expectations(expression: sp.Expr) -> sp.Expr:
-    """To first order, and at rest, the expectation of a function is the function itself."""
+    """To first order, and in the steady state, the expectation of a function is the function itself."""
     return expression.replace(E, lambda inside: inside)

@@ -27,7 +27,7 @@ _FUNCTIONS |= {
         sp.And, sp.Or, sp.Not, sp.ITE, sp.Eq, sp.Ne, sp.Ge, sp.Gt, sp.Le, sp.Lt, E, gammainc,
     )
 }  # fmt: skip
-LARGEST_EXACT_POWER = 10_000
+MAX_EXACT_POWER = 10_000
 
 
 def to_tree(expression: sp.Basic) -> Any:
@@ -52,7 +52,7 @@ def from_tree(tree: Any, symbols: Mapping[str, sp.Symbol]) -> Any:
     if not branches:
         return _CONSTANTS[name]
     parts = [from_tree(branch, symbols) for branch in branches]
-    if name == "Pow" and all(p.is_Rational for p in parts) and abs(parts[1]) > LARGEST_EXACT_POWER:
+    if name == "Pow" and all(p.is_Rational for p in parts) and abs(parts[1]) > MAX_EXACT_POWER:
         raise ValueError("SymPy would work this power out digit by digit.")
     return _FUNCTIONS[name](*parts)
 

@@ -1,20 +1,19 @@
 """A model's equations and calibration as a reader sees them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from kit.errors import UnknownNameError
+from kit.language.abbreviations import Abbreviation, expanded
+from kit.language.declarations import Declarations
 from kit.language.records import Constraint, Equation
-from kit.language.symbols import TimedSymbol
-
-if TYPE_CHECKING:
-    from kit.language.model import Model
+from kit.language.symbols import TimedSymbol, timed_symbols
 
 _DATES = {-1: "t-1", 0: "t", 1: "t+1"}
 
@@ -33,25 +32,44 @@ class Typeset:
         return self.plain
 
 
+class _Row(NamedTuple):
+    label: str
+    left: sp.Basic
+    right: sp.Basic
+    link: str
+    plain_link: str
+
+
 class _Printer(LatexPrinter):
-    def __init__(self, model: "Model") -> None:
+    def __init__(self, model: Declarations) -> None:
         super().__init__()
+        self.model = model
         self.records: dict[str, Any] = {
-            **model.parameters, **model._calibrated, **model.variables, **model.shocks
+            **model.parameters, **model.calibrated_parameters, **model.variables, **model.shocks,
+            **model.abbreviations,
         }  # fmt: skip
-        self.shocks = model.shocks
+
+    def _tex(self, name: str) -> str:
+        return self.records[name].tex or sp.latex(sp.Symbol(name))
+
+    def _dated(self, name: str, shift: int | None) -> str:
+        if shift is None:
+            return rf"\overline{{{self._tex(name)}}}"
+        stem, _, subscript = self._tex(name).partition("_")
+        return f"{stem}_{{{subscript}{',' if subscript else ''}{_DATES[shift]}}}"
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
-        timed = isinstance(symbol, TimedSymbol)
-        name = symbol.base if timed else symbol.name
-        tex: str = self.records[name].tex or sp.latex(sp.Symbol(name))
-        if not timed and name not in self.shocks:
-            return tex
-        shift = symbol.shift if timed else 0
-        if shift is None:
-            return rf"\overline{{{tex}}}"
-        stem, _, subscript = tex.partition("_")
-        return f"{stem}_{{{subscript}{',' if subscript else ''}{_DATES[shift]}}}"
+        if isinstance(symbol, TimedSymbol):
+            return self._dated(symbol.base, symbol.shift)
+        is_shock = symbol.name in self.model.shocks
+        return self._dated(symbol.name, 0) if is_shock else self._tex(symbol.name)
+
+    def _print_Abbreviation(self, abbreviation: Abbreviation, exp: str | None = None) -> str:
+        name, symbols = abbreviation.dated_name, abbreviation.free_symbols
+        moves = any(symbol.shift is not None for symbol in timed_symbols(abbreviation))
+        dated = moves or name.shift is None or any(s.name in self.model.shocks for s in symbols)
+        tex = self._dated(name.base, name.shift) if dated else self._tex(name.base)
+        return f"{{{tex}}}^{{{exp}}}" if exp else tex
 
     def _print_E(self, expectation: sp.Expr, exp: str | None = None) -> str:
         tex = rf"\mathbb{{E}}_t\left[{self._print(expectation.args[0])}\right]"
@@ -67,35 +85,69 @@ def _as_text(words: str) -> str:
     return escape(words, quote=False).replace("|", "&#124;").replace("$", r"\$")
 
 
-def _formula(entry: Equation | Constraint, printer: _Printer) -> tuple[str, str]:
-    if isinstance(entry, Constraint):
-        pair, link, plain_link = (entry.multiplier, entry.limit), r"\;\perp\;", "or"
-    else:
-        pair, link, plain_link = (entry.left, entry.right), "=", "="
-    tex = f" {link} ".join(printer.doprint(side) for side in pair)
-    return tex.replace("|", r"\vert "), f"{pair[0]} {plain_link} {pair[1]}"
+def _as_declared(model: Declarations, expression: sp.Basic) -> sp.Basic:
+    """An abbreviation is shown by its name only while it stands for the model's own formula."""
+
+    def stands(used: Abbreviation) -> bool:
+        name = used.dated_name
+        if name.base not in model.abbreviations:
+            return False
+        declared = model[name.base]
+        if name.shift != 0:
+            declared = declared.ss if name.shift is None else declared(name.shift)
+        return bool(expanded(declared) == expanded(used))
+
+    others = {a: expanded(a) for a in expression.atoms(Abbreviation) if not stands(a)}
+    return expression.xreplace(others)
 
 
-def equations(model: "Model", names: Sequence[str]) -> Typeset:
+def _definitions(model: Declarations, expression: sp.Basic, shown: set[str]) -> Iterator[_Row]:
+    """The abbreviations not yet `shown`, each after its own and at the date at which it is used."""
+    order = list(model.abbreviations)
+    used = expression.atoms(Abbreviation)
+    for each in sorted(used, key=lambda a: (order.index(a.dated_name.base), str(a))):
+        if (name := each.dated_name.base) not in shown:
+            shown.add(name)
+            defined = model[name] if each.dated_name.shift in (-1, None) else each
+            formula = _as_declared(model, defined.formula)
+            yield _Row(model.abbreviations[name].meaning, defined, formula, r"\equiv", ":=")
+
+
+def _rows(model: Declarations, entry: Equation | Constraint, shown: set[str]) -> Iterator[_Row]:
+    is_constraint = isinstance(entry, Constraint)
+    plain = (entry.multiplier, entry.limit) if isinstance(entry, Constraint) else entry.sides
+    # `dataclasses.replace` on a record leaves its old wording behind.
+    current = tuple(map(expanded, entry.as_written)) == plain
+    left, right = (_as_declared(model, side) for side in (entry.as_written if current else plain))
+    yield from _definitions(model, sp.Tuple(left, right), shown)
+    label = entry.name + (f" ({entry.paper})" if entry.paper else "")
+    yield _Row(label, left, right, *((r"\;\perp\;", "or") if is_constraint else ("=", "=")))
+
+
+def equations(model: Declarations, names: Sequence[str]) -> Typeset:
     entries = list(model.equations.values())
-    known = dict.fromkeys([entry.block for entry in entries if entry.block] + [*model.equations])
+    blocks = [entry.block for entry in entries if entry.block]
+    known = dict.fromkeys([*blocks, *model.equations, *model.abbreviations])
     for name in names:
         if name not in known:
             raise UnknownNameError.among("block or equation", name, known)
     chosen = [entry for entry in entries if not names or {entry.name, entry.block} & set(names)]
-    printer = _Printer(model)
-    rows, plain = ["| Name (number in the paper) | Equation |", "|:--|:--|"], []
-    for entry in chosen:
-        tex, text = _formula(entry, printer)
-        label = entry.name + (f" ({entry.paper})" if entry.paper else "")
-        rows.append(rf"| {_as_text(label)} | $\displaystyle {tex}$ |")
-        plain.append(f"{label}: {text}")
-    if not any(entry.paper for entry in chosen):
-        rows[0] = "| Name | Equation |"
-    return Typeset("\n".join(rows), "\n".join(plain))
+    asked = [model[n] for n in names if n not in blocks and n not in model.equations]
+    shown: set[str] = set()
+    rows = [row for entry in chosen for row in _rows(model, entry, shown)]
+    rows[:0] = _definitions(model, sp.Tuple(*asked), shown)
+
+    printer, numbered = _Printer(model), any(entry.paper for entry in chosen)
+    table = [f"| Name{' (number in the paper)' * numbered} | Equation |", "|:--|:--|"]
+    for row in rows:
+        tex = f"{printer.doprint(row.left)} {row.link} {printer.doprint(row.right)}"
+        tex = tex.replace("|", r"\vert ")
+        table.append(rf"| {_as_text(row.label)} | $\displaystyle {tex}$ |")
+    plain = (f"{row.label}: {row.left} {row.plain_link} {row.right}" for row in rows)
+    return Typeset("\n".join(table), "\n".join(plain))
 
 
-def calibration(model: "Model") -> pd.DataFrame:
+def calibration(model: Declarations) -> pd.DataFrame:
     rows = {
         name: {
             "value": record.choices[int(record.value)] if record.choices else record.value,

@@ -7,19 +7,18 @@ for each departure from them.
 
 from sympy import Expr, Max, Min, log
 
-from kit.language.model import Model
-from kit.language.symbols import E
+from kit import E, Model
 from kit.models import mortgage_blocks as blocks
 
 m = Model("fiscal multipliers")
-TABLE, TEXT, SHARE, CHANCE = "Table 1", "Section 3.1", "(0, 1)", "[0, 1]"
+TABLE, TEXT, SHARE, PROBABILITY = "Table 1", "Section 3.1", "(0, 1)", "[0, 1]"
 POSITIVE, NONNEGATIVE = "(0, inf)", "[0, inf)"
 
 # fmt: off
 beta = m.parameter("beta", 1.02**-0.25, "savers' discount factor", SHARE, TABLE)
 varphi = m.parameter("varphi", 1, "inverse Frisch elasticity", NONNEGATIVE, TABLE)
 epsilon = m.parameter("epsilon", 6, "elasticity of substitution", "(1, inf)", TABLE, tex=r"\varepsilon")
-m.parameter("eta", 98.06, "cost of changing prices", POSITIVE, TABLE)
+m.parameter("eta", 98.06, "Rotemberg cost of changing prices", POSITIVE, TABLE)
 g_share = m.parameter("g_share", 0.2, "government spending over output", "[0, 1)", TABLE)
 debt = m.parameter("debt", 0.6, "public debt over annual output", POSITIVE, TABLE)
 Pi_bar = m.parameter("Pi_bar", 1.02**0.25, "gross inflation target", POSITIVE, TABLE, tex=r"\overline{\Pi}")
@@ -32,24 +31,24 @@ m.parameter("theta_ltv", 0.85, "largest loan-to-value ratio", "(0, 1]", TABLE, t
 m.parameter("m", 0.0537, "share who move each quarter", SHARE, TABLE)
 m.parameter("xi", 0.1109, "taste for housing", POSITIVE, TABLE)
 m.parameter("gamma", 0.0188, "share of a mortgage due each quarter", "(0, 1]", TABLE)
-sigma_b = m.parameter("sigma_b", 2.9329, "evenness of house quality", POSITIVE, TABLE)
-sigma_crisis = m.parameter("sigma_crisis", 0.879, "evenness of house quality in a crisis", POSITIVE, TABLE, tex=r"\sigma_c")
-lambda_b = m.parameter("lambda_b", 0.3, "loss on a foreclosure", CHANCE, TABLE)
-lambda_crisis = m.parameter("lambda_crisis", 0.6, "loss on a foreclosure in a crisis", CHANCE, TABLE, tex=r"\lambda_c")
+sigma_b = m.parameter("sigma_b", 2.9329, "shape of the house-quality distribution", POSITIVE, TABLE)
+sigma_crisis = m.parameter("sigma_crisis", 0.879, "shape of the house-quality distribution, in a crisis", POSITIVE, TABLE, tex=r"\sigma_c")
+lambda_b = m.parameter("lambda_b", 0.3, "loss on a foreclosure", PROBABILITY, TABLE)
+lambda_crisis = m.parameter("lambda_crisis", 0.6, "loss on a foreclosure in a crisis", PROBABILITY, TABLE, tex=r"\lambda_c")
 theta = m.parameter("theta", 0.9, "share of earnings that banks keep", SHARE, TABLE)
 kappa = m.parameter("kappa", 0.1, "capital requirement", SHARE, TABLE)
 varpi = m.parameter("varpi", 0.009, "new bank equity", POSITIVE, TABLE)
 lambda_d = m.parameter("lambda_d", 0.1, "loss in liquidating a bank", "[0, 1)", TABLE)
 u_range = m.parameter("u_range", 0.075, "largest shock to one bank's assets", SHARE, TEXT, tex="h")
 m.parameter("rho_a", 0.9, "persistence of productivity", "[0, 1)", TABLE)
-m.parameter("sigma_a", 0.005, "size of productivity shocks", NONNEGATIVE, TABLE)
-crisis_entry = m.parameter("crisis_entry", 0.01, "chance that a crisis starts", CHANCE, TEXT)
-crisis_stay = m.parameter("crisis_stay", 0.9, "chance that a crisis goes on", CHANCE, TABLE)
-tool_entry = m.parameter("tool_entry", 0.01, "chance that a tool comes on", CHANCE, "Section 5.1.2")
-q = m.parameter("q", 0.01, "chance that a tool comes on in a crisis", CHANCE, "Appendix E.2")
+m.parameter("sigma_a", 0.005, "std. dev. of productivity shocks", NONNEGATIVE, TABLE)
+crisis_entry = m.parameter("crisis_entry", 0.01, "probability that a crisis starts", PROBABILITY, TEXT)
+crisis_stay = m.parameter("crisis_stay", 0.9, "probability that a crisis goes on", PROBABILITY, TABLE)
+tool_entry = m.parameter("tool_entry", 0.01, "probability that a tool comes on", PROBABILITY, "Section 5.1.2")
+q = m.parameter("q", 0.01, "probability that a tool comes on in a crisis", PROBABILITY, "Appendix E.2")
 theta_k = m.parameter("theta_k", 0.942, "persistence of the state's bank equity", "[0, 1)", "Section 5.1.2")
 theta_d = m.parameter("theta_d", 0.913, "persistence of guarantees", "[0, 1)", "Section 5.1.2")
-untargeted = m.parameter("transfers_to", "borrowers", "who gets transfers", source="Appendix E.1", choices=("borrowers", "everyone"), tex="e")
+untargeted = m.parameter("transfers_to", "borrowers", "who gets transfers", source="Appendix E.1", choices=("borrowers", "everyone"), tex="o")
 output = m.parameter("output", 1 / 3, "output in the steady state", POSITIVE, "inferred from Figure A.4")
 failure_cost = m.parameter("failure_cost", "transfer", "what a failed bank's loss is", source="our choice", choices=("transfer", "resources"), tex="c^d")
 scaled = m.parameter("new_equity", "fixed", "how new bank equity is set", source="Appendix A.1", choices=("fixed", "share of assets"), tex="n")
@@ -62,6 +61,7 @@ blocks.declare(m)
 GDP, Y, C, Cb, Cs, N, w, Pi, Q, Qb, Qd, ph = m.symbols("GDP Y C Cb Cs N w Pi Q Qb Qd ph")
 B, lev, nu, F, Psi, paid, Zb, Zd = m.symbols("B lev nu F Psi paid Zb Zd")
 lam, Eq, Phi, mu = m.symbols("lam Eq Phi mu")
+Lambda_s, old_loans, net_output = m.symbols("Lambda_s old_loans net_output")
 u = m.variable("u", "deposits over what mortgages pay", "level")
 Fd = m.variable("Fd", "share of banks that fail", "share", tex="F^d")
 Psid = m.variable("Psid", "assets of surviving banks", "share", tex=r"\Psi^d")
@@ -78,29 +78,35 @@ crisis = m.chain("crisis", "credit-risk crisis", [[1 - crisis_entry, crisis_entr
 def tool(name: str, size: float, meaning: str, stay: float, letter: str) -> Expr:
     """A tool is off or on. Its size and persistence are Table 2's."""
     amount = m.parameter(f"{name}_size", size, meaning, "[0, 1]", "Table 2", tex=f"x^{letter}")
-    stays = m.parameter(f"{name}_stay", stay, f"chance that {name} stay on", CHANCE, "Table 2")
+    stays = m.parameter(
+        f"{name}_stay", stay, f"probability that {name} stay on", PROBABILITY, "Table 2"
+    )
     starts = tool_entry + crisis * (q - tool_entry)
-    chances = [[1 - starts, starts], [1 - stays, stays]]
-    return amount * m.chain(name, f"{name} on", chances, tex=rf"\omega^{letter}")
+    probabilities = [[1 - starts, starts], [1 - stays, stays]]
+    return amount * m.chain(name, f"{name} on", probabilities, tex=rf"\omega^{letter}")
 
 
-extra_G = tool("purchases", 0.008, "extra purchases over GDP", 0.9, "G") * GDP.ss
-Tb = tool("transfers", 0.016, "transfers over GDP", 0.5, "T") * GDP.ss
-xk = tool("injections", 0.179, "injection over bank equity", 0.5, "k")
-xd = tool("guarantees", 0.133, "share of deposits newly guaranteed", 0.5, "d")
+# fmt: off
+extra_G = m.abbreviation("extra_G", tool("purchases", 0.008, "extra purchases over GDP", 0.9, "G") * GDP.ss, "extra purchases", tex="G^+")
+Tb = m.abbreviation("Tb", tool("transfers", 0.016, "transfers over GDP", 0.5, "T") * GDP.ss, "transfers to borrowers", tex="T^b")
+xk = m.abbreviation("xk", tool("injections", 0.179, "injection over bank equity", 0.5, "k"), "this quarter's injection over bank equity", tex=r"\iota^k")
+xd = m.abbreviation("xd", tool("guarantees", 0.133, "share of deposits newly guaranteed", 0.5, "d"), "this quarter's new guarantees", tex=r"\iota^d")
 
-old_loans, old_deposits = B(-1) / Pi, lev(-1) * B(-1) / Pi
-loss, cutoff = lambda_b + crisis * (lambda_crisis - lambda_b), Min(Max(u, 1 - u_range), 1 + u_range)
-new_equity = varpi * (1 - scaled + scaled * Qb * old_loans)
-dividends_to_state = (1 - theta_k) * sk(-1) * e
-bank_discount = blocks.savers_discount(m) * (1 - (1 - theta_k) * sk) * (1 - theta + theta * Phi(+1))
+Omega = m.abbreviation("Omega", Lambda_s * (1 - (1 - theta_k) * sk(-1)) * (1 - theta + theta * Phi), "banks' stochastic discount factor")
+shape = m.abbreviation("shape", sigma_b + crisis * (sigma_crisis - sigma_b), "this quarter's shape of house quality", tex=r"\sigma^h")
+loss = m.abbreviation("loss", lambda_b + crisis * (lambda_crisis - lambda_b), "this quarter's loss on a foreclosure", tex=r"\lambda^h")
+cutoff = m.abbreviation("u_hat", Min(Max(u, 1 - u_range), 1 + u_range), "failure threshold, within the shock's support", tex=r"\hat{u}")
+old_deposits = m.abbreviation("old_deposits", lev(-1) * old_loans, "real value of last quarter's deposits", tex=r"\tilde{D}")
+new_equity = m.abbreviation("start_up", varpi * (1 - scaled + scaled * Qb * old_loans), "new equity from savers", tex="E^n")
+dividends_to_state = m.abbreviation("dividends_to_state", (1 - theta_k) * sk(-1) * e, "payments on the government's equity", tex="d^g")
+guarantee_cost = m.abbreviation("guarantee_cost", sd(-1) * old_deposits * (1 - Zd), "payments on guarantees", tex="g^d")
 # Each saver gets what each borrower gets, if transfers go to everyone.
-to_savers = untargeted * Tb * (1 - chi) / chi
-guarantee_cost = sd(-1) * old_deposits * (1 - Zd)
+to_savers = m.abbreviation("Ts", untargeted * Tb * (1 - chi) / chi, "transfers to savers", tex="T^s")
 # Depositors always bear it. As printed it also uses up goods; as a transfer, savers receive it.
-liquidation = lambda_d * Zb * old_loans * (1 - Psid)
+liquidation = m.abbreviation("liquidation", lambda_d * Zb * old_loans * (1 - Psid), "liquidation loss at failed banks", tex="L")
+# fmt: on
 
-blocks.mortgages(m, sigma_b + crisis * (sigma_crisis - sigma_b), loss, ["12", "29", "30", "17"])
+blocks.mortgages(m, shape, loss, ["12", "29", "30", "17"])
 blocks.borrowers(m, (1 - tau) * w * N + Tb / chi - T, ["15", "11", "14", "13"])
 
 # fmt: off
@@ -109,16 +115,16 @@ with m.block("Bank failure"):
     m.equation("failures", Fd, (cutoff - 1 + u_range) / (2 * u_range), paper="31")
     m.equation("surviving assets", Psid, ((1 + u_range) ** 2 - cutoff**2) / (4 * u_range), paper="32")
     m.equation("deposit payoff", Zd, 1 - Fd + (1 - lambda_d) * (1 - Psid) / u, paper="18")
-    m.equation("demand for deposits", Qd, E(blocks.savers_discount(m) * (sd + (1 - sd) * Zd(+1))), paper="2")
+    m.equation("demand for deposits", Qd, E(Lambda_s(+1) * (sd + (1 - sd) * Zd(+1))), paper="2")
 
 with m.block("Banks"):
     m.equation("earnings", e, (Psid * Zb - (1 - Fd) * lev(-1)) * old_loans)
     m.equation("bank equity", Eq, theta * (e - dividends_to_state) + new_equity, paper="4")
     m.equation("balance sheet", Qd * lev * B, Qb * B - (1 + xk) * Eq, paper="5")
     m.equation("supply of mortgages", kappa * mu,
-               E(bank_discount * Psid(+1) * Zb(+1)) / Qb - E(bank_discount * (1 - Fd(+1))) / Qd, paper="8")
-    m.equation("value of equity", V, (1 + xk) * E(bank_discount * (1 - Fd(+1))) / Qd, paper="9")
-    m.constraint("capital requirement", mu >= 0, V * Eq / (kappa * Qb * B) >= 1 - mu, binds_at_rest=None, paper="6")
+               E(Omega(+1) * Psid(+1) * Zb(+1)) / Qb - E(Omega(+1) * (1 - Fd(+1))) / Qd, paper="8")
+    m.equation("value of equity", V, (1 + xk) * E(Omega(+1) * (1 - Fd(+1))) / Qd, paper="9")
+    m.constraint("capital requirement", mu >= 0, V * Eq / (kappa * Qb * B) >= 1 - mu, binds_in_steady_state=None, paper="6")
     m.equation("franchise value", Phi, Max(V, kappa * Qb * B / Eq), paper="9")
 
 blocks.firms(m, ["21", "19"])
@@ -128,7 +134,7 @@ with m.block("Government"):
     m.equation("purchases of goods", G, g_share * output + extra_G)
     m.equation("tax rule", T, phi_T * log(Bg(-1) / (4 * debt * output)), paper="26")
     m.equation("government budget", Q * Bg, Bg(-1) / Pi + G + Tb + to_savers + xk * Eq - dividends_to_state
-               + guarantee_cost - tau * blocks.net_output(m) - T, paper="25")
+               + guarantee_cost - tau * net_output - T, paper="25")
     m.equation("state's equity", sk, (theta_k * (1 - Fd) * sk(-1) + xk) / (1 + xk))
     m.equation("guarantees outstanding", sd, Min(theta_d * (1 - Fd) * sd(-1) + xd, 1))
 
@@ -136,32 +142,36 @@ with m.block("Markets"):
     m.equation("wage rule", w, mu_w * C * N**varphi / (1 - tau), paper="22")
     m.equation("consumption", C, chi * Cb + (1 - chi) * Cs)
     m.equation("spending", GDP, C + G, paper="24")
-    m.equation("goods market", blocks.net_output(m),
+    m.equation("goods market", net_output,
                GDP + blocks.foreclosure_cost(m, loss) + failure_cost * liquidation, paper="20")
 # fmt: on
 
-earned = (1 - tau) * (blocks.net_output(m) - chi * w * N) + to_savers - (1 - chi) * T
+earned = (1 - tau) * (net_output - chi * w * N) + to_savers - (1 - chi) * T
 payouts = (1 - theta) * (e - dividends_to_state) - new_equity
 repaid = Zd * old_deposits + guarantee_cost + (1 - failure_cost) * liquidation + Bg(-1) / Pi
 m.identity("savers' budget", (1 - chi) * Cs + Qd * lev * B + Q * Bg, earned + payouts + repaid)
 
 blocks.reports(m)
-fair_value = sd * lev * B * E(blocks.savers_discount(m) * (1 - Zd(+1)))
+fair_value = sd * lev * B * E(Lambda_s(+1) * (1 - Zd(+1)))
 m.report("outlay", G + Tb + to_savers + xk * Eq, "gross fiscal outlay", "level")
 m.report("guarantee_value", fair_value, "fair value of guarantees", "level")
 m.report("deposits_to_gdp", lev * B / (4 * GDP), "bank debt over annual GDP", "share")
 m.report("payout_rate", payouts / Eq, "banks' net payout over equity", "share")
 m.report("bank_value", Phi * Eq + payouts + dividends_to_state, "value of bank equity", "level")
 
-m.target("output at rest", Y, output)
-m.target("public debt at rest", Bg, 4 * debt * output)
+m.target("steady-state output", Y, output)
+m.target("steady-state public debt", Bg, 4 * debt * output)
 
 # Guesses, for Newton's method to finish.
-m.at_rest({Pi: Pi_bar, Q: beta / Pi_bar, Qd: Q, w: (epsilon - 1) / epsilon, Zd: 1, Psid: 1})
-m.at_rest({Y: output, N: Y, GDP: Y, G: g_share * Y, C: Y - G, Cs: 1.2 * C, Cb: 0.77 * C})
-m.at_rest({Bg: 4 * debt * Y, tau: g_share + 0.02 * debt, mu_w: w * (1 - tau) / (C * N**varphi)})
-m.at_rest({ph: 12 * Y, nu: 0.6, B: chi * nu * ph, F: 0.09, Psi: 0.96, lam: 0.04})
-m.at_rest({Qb: 0.85, paid: 0.855, Zb: 0.857, Eq: 10.5 * new_equity, e: Eq})
-m.at_rest({lev: (Qb - Eq / B) / Qd, u: lev / Zb})
+m.guess_steady_state(
+    {Pi: Pi_bar, Q: beta / Pi_bar, Qd: Q, w: (epsilon - 1) / epsilon, Zd: 1, Psid: 1}
+)
+m.guess_steady_state({Y: output, N: Y, GDP: Y, G: g_share * Y, C: Y - G, Cs: 1.2 * C, Cb: 0.77 * C})
+m.guess_steady_state(
+    {Bg: 4 * debt * Y, tau: g_share + 0.02 * debt, mu_w: w * (1 - tau) / (C * N**varphi)}
+)
+m.guess_steady_state({ph: 12 * Y, nu: 0.6, B: chi * nu * ph, F: 0.09, Psi: 0.96, lam: 0.04})
+m.guess_steady_state({Qb: 0.85, paid: 0.855, Zb: 0.857, Eq: 10.5 * new_equity, e: Eq})
+m.guess_steady_state({lev: (Qb - Eq / B) / Qd, u: lev / Zb})
 
 model = m.seal()

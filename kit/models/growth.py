@@ -6,8 +6,7 @@ A period is a year.
 
 from sympy import exp
 
-from kit.language.model import Model
-from kit.language.symbols import E
+from kit import E, Model
 
 m = Model("growth with an investment floor")
 
@@ -17,14 +16,14 @@ delta = m.parameter("delta", 0.1, "depreciation rate", "(0, 1]")
 gamma = m.parameter("gamma", 2, "risk aversion", "(0, inf)")
 phi = m.parameter("phi", 0.975, "floor, as a share of normal investment", "[0, 1)")
 rho = m.parameter("rho", 0.9, "persistence of productivity", "[0, 1]")
-sigma = m.parameter("sigma", 0.013, "size of productivity shocks", "[0, inf)")
+sigma = m.parameter("sigma", 0.013, "std. dev. of productivity shocks", "[0, inf)")
 
 y = m.variable("y", "output")
 c = m.variable("c", "consumption")
 i = m.variable("i", "investment")
 k = m.variable("k", "capital")
 q = m.variable("q", "marginal value of capital")
-mu = m.variable("mu", "multiplier on the floor", "level")
+mu = m.variable("mu", "Lagrange multiplier on the floor", "level")
 z = m.variable("z", "productivity", "log")
 eps = m.shock("eps", sigma, "productivity shock", tex=r"\epsilon")
 
@@ -41,7 +40,9 @@ with m.block("Choice"):
     m.equation("multiplier", mu, c**-gamma - q)
     m.constraint("investment floor", mu >= 0, i >= phi * i.ss)
 
-m.at_rest({k: (alpha / (1 / beta - 1 + delta)) ** (1 / (1 - alpha)), y: k**alpha, i: delta * k})
-m.at_rest({c: y - i, q: c**-gamma})
+m.guess_steady_state(
+    {k: (alpha / (1 / beta - 1 + delta)) ** (1 / (1 - alpha)), y: k**alpha, i: delta * k}
+)
+m.guess_steady_state({c: y - i, q: c**-gamma})
 
 model = m.seal()

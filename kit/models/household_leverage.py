@@ -8,8 +8,7 @@ docs/household-leverage.md gives the reason for each departure from the printed 
 
 from sympy import Expr
 
-from kit.language.model import Model
-from kit.language.symbols import E
+from kit import E, Model
 
 SHARE, POSITIVE, NONNEGATIVE = "(0, 1)", "(0, inf)", "[0, inf)"
 CALIBRATED, ESTIMATED = "main text, Table 1", "Table 2"
@@ -18,8 +17,8 @@ SHOCKS = {"m": "credit", "h": "housing", "z": "productivity", "n": "leisure", "b
 
 def derived(m: Model, name: str, meaning: str, formula: Expr, tex: str = "") -> Expr:
     symbol = m.calibrated(name, meaning, tex=tex)
-    m.target(f"{meaning} at rest", symbol, formula)
-    m.at_rest({symbol: formula})
+    m.target(f"steady-state {meaning}", symbol, formula)
+    m.guess_steady_state({symbol: formula})
     return symbol
 
 
@@ -28,7 +27,7 @@ def process(m: Model, letter: str, meaning: str, persistence: float, size: float
         f"rho_{letter}", persistence, f"persistence of {meaning} shocks", "[0, 1]", ESTIMATED
     )
     sigma = m.parameter(
-        f"sigma_{letter}", size, f"size of {meaning} shocks", NONNEGATIVE, ESTIMATED
+        f"sigma_{letter}", size, f"std. dev. of {meaning} shocks", NONNEGATIVE, ESTIMATED
     )
     shifter = m.variable(f"s_{letter}", f"{meaning} shifter", "log", tex=f"s^{{{letter}}}")
     with m.block("Shocks"):
@@ -37,13 +36,13 @@ def process(m: Model, letter: str, meaning: str, persistence: float, size: float
     return shifter
 
 
-def _foundations(name: str, shocks: dict[str, tuple[float, float]]) -> Model:
+def foundations(name: str, shocks: dict[str, tuple[float, float]]) -> Model:
     """The parameters, the steady state and the shocks."""
     m = Model(name)
     # fmt: off
-    alpha = m.parameter("alpha", 3.44, "thinness of the tail of spending needs", "(1, inf)", ESTIMATED)
-    m.parameter("theta_p", 0.96, "chance that a price stays fixed", SHARE, ESTIMATED)
-    m.parameter("theta_w", 0.86, "chance that a wage stays fixed", SHARE, ESTIMATED)
+    alpha = m.parameter("alpha", 3.44, "Pareto tail parameter of spending needs", "(1, inf)", ESTIMATED)
+    m.parameter("theta_p", 0.96, "Calvo probability of keeping a price", SHARE, ESTIMATED)
+    m.parameter("theta_w", 0.86, "Calvo probability of keeping a wage", SHARE, ESTIMATED)
     nu = m.parameter("nu", 2, "inverse Frisch elasticity", POSITIVE, CALIBRATED)
     m.parameter("psi", 21, "substitution between kinds of labour", "(1, inf)", CALIBRATED)
     gamma = m.parameter("gamma", 0.985, "survival rate of a mortgage", "[0, 1)", CALIBRATED)
@@ -62,7 +61,7 @@ def _foundations(name: str, shocks: dict[str, tuple[float, float]]) -> Model:
     guess = 1 + A
     for _ in range(8):
         guess = (1 + A) * spending(guess)
-    m.at_rest({k: guess})
+    m.guess_steady_state({k: guess})
     C = derived(m, "C", "spending over its floor", spending(k))
     Delta = derived(m, "Delta", "liquidity premium", k**-alpha / (alpha - 1))
     beta = derived(m, "beta", "discount factor", 1 / (R * (1 + Delta)))
@@ -82,7 +81,7 @@ def _households(
     meanings = {
         "c": ("consumption", "c"), "c_hat": ("consumption of those with the least need", r"\hat{c}"),
         "x": ("cash in hand", "x"), "D": ("liquidity premium", "D"), "lam": ("value of wealth", r"\lambda"),
-        "a": ("liquid assets", "a"), "mu": ("multiplier on the borrowing limit", r"\mu"),
+        "a": ("liquid assets", "a"), "mu": ("Lagrange multiplier on the borrowing limit", r"\mu"),
         "e": ("house prices", "e"), "l": ("new loans", "l"), "b": ("household debt", "b"),
     }  # fmt: skip
     c, c_hat, x, D, lam, a, mu, e, l, b = (
@@ -93,8 +92,8 @@ def _households(
         "alpha gamma R A k C Delta beta M m_bar U"
     )
     s_m, s_h, s_b = m.symbols("s_m s_h s_b")
-    saving = s_b + real_rate + E(lam(+1))
     # fmt: off
+    saving = m.abbreviation("saving" + twin, s_b + real_rate + E(lam(+1)), "discounted value of saving", tex="v" + twin)
     with m.block("Liquidity" + twin):
         m.equation("unconstrained spending" + twin, c_hat, -saving, paper="4")
         m.equation("value of cash" + twin, lam + c_hat, Delta / (1 + Delta) * D, paper="2")
@@ -151,7 +150,7 @@ def _closed_economy(m: Model, twin: str, inflation: Expr, next_inflation: Expr) 
 
 def _nation() -> Model:
     shocks = {"m": (0.50, 0.94), "h": (0.96, 0.19), "z": (0.96, 0.0065), "n": (0.10, 16.0)}
-    m = _foundations(
+    m = foundations(
         "household leverage: the nation",
         shocks | {"b": (0.93, 0.00122), "r": (0, 0.008), "p": (0.65, 0.00076)},
     )
@@ -204,7 +203,7 @@ def _states() -> Model:
         "n": (0.59, 2.17),
         "b": (0.80, 0.00156),
     }
-    m = _foundations("household leverage: a state", shocks)
+    m = foundations("household leverage: a state", shocks)
     omega = m.parameter("omega", 0.7, "share of spending on local goods", SHARE, CALIBRATED)
     sigma = m.parameter(
         "sigma", 0.5, "substitution between local and traded goods", NONNEGATIVE, CALIBRATED
@@ -222,8 +221,8 @@ def _states() -> Model:
         m.variable("surplus", "income less spending", "log", tex="S"),
     )
     beta, theta_p, A, R, a, b, c, w, s_z = m.symbols("beta theta_p A R a b c w s_z")
-    local = spending - omega * px - sigma * (1 - omega) * px
     # fmt: off
+    local = m.abbreviation("local", spending - omega * px - sigma * (1 - omega) * px, "demand for local goods", tex="y^N")
     with m.block("Trade"):
         m.equation("price setting", reset, beta * theta_p * E(reset(+1)) + (1 - beta * theta_p) * (w - s_z), paper="17, 19")
         m.equation("producer prices", px, theta_p * px(-1) + (1 - theta_p) * reset, paper="18, 20")

@@ -5,9 +5,7 @@ New shocks start at the appendix's posterior means.
 
 from sympy import Expr
 
-from kit.language.model import Model
-from kit.language.records import Equation
-from kit.language.symbols import E
+from kit import E, Model
 from kit.models.household_leverage import NONNEGATIVE, SHARE, derived, process
 
 
@@ -18,13 +16,29 @@ def _twins(m: Model) -> list[str]:
 
 def _add(m: Model, name: str, term: Expr) -> Model:
     """The model with `term` added to the right of one equation."""
-    equation = m.equations[name]
-    assert isinstance(equation, Equation)
-    return m.replace(name, equation.left, equation.right + term)
+    left, right = m.equations[name].as_written or m.equations[name].sides
+    return m.replace(name, left, right + term)
 
 
 def government(base: Model) -> Model:
-    """Section 11: spending that is zero on average, paid for by local lump-sum taxes."""
+    """Add government spending that is zero on average, paid for by local lump-sum taxes (Section 11).
+
+    Parameters
+    ----------
+    base : Model
+        This paper's `nation` or `states`, or another variant of them.
+
+    Returns
+    -------
+    Model
+        A sealed copy with the change.
+
+    Examples
+    --------
+    >>> from kit.papers.household_leverage import government, states
+    >>> list(government(states).shocks)[-1]
+    'eps_g'
+    """
     m, national = base.copy(f"{base.name}, with government"), len(_twins(base)) > 1
     g = process(m, "g", "government", *((0.99, 0.0087) if national else (0.55, 0.004))) / m["Y"]
     if not national:
@@ -33,7 +47,24 @@ def government(base: Model) -> Model:
 
 
 def construction(base: Model) -> Model:
-    """Table 5: houses wear out, and are built with labour that is costly to move."""
+    """Let houses depreciate, and be built with labour that is costly to reallocate (Table 5).
+
+    Parameters
+    ----------
+    base : Model
+        This paper's `nation` or `states`, or another variant of them.
+
+    Returns
+    -------
+    Model
+        A sealed copy with the change.
+
+    Examples
+    --------
+    >>> from kit.papers.household_leverage import construction, states
+    >>> construction(states).typeset("housing stock")
+    housing stock: h = delta*(chi*nH + s_zh) + h(-1)*(1 - delta)
+    """
     m, national = base.copy(f"{base.name}, with construction"), len(_twins(base)) > 1
     chi = m.parameter("chi", 0.37, "labour's share in building", SHARE, "main text")
     delta = m.parameter("delta", 0.012, "depreciation of houses", SHARE, "main text")
@@ -62,7 +93,24 @@ def construction(base: Model) -> Model:
 
 
 def persistent_innovations(base: Model) -> Model:
-    """One-quarter debt has no inertia of its own, so the credit and housing surprises get some."""
+    """Make the credit and housing innovations AR(1), since one-quarter debt has no inertia itself.
+
+    Parameters
+    ----------
+    base : Model
+        This paper's `nation` or `states`, or another variant of them.
+
+    Returns
+    -------
+    Model
+        A sealed copy with the change.
+
+    Examples
+    --------
+    >>> from kit.papers.household_leverage import persistent_innovations, states
+    >>> persistent_innovations(states).typeset("credit surprises")
+    credit surprises: v_m = eps_m + rho_eps_m*v_m(-1)
+    """
     m = base.copy()
     for letter, meaning in [("m", "credit"), ("h", "housing")]:
         rho = m.parameter(
@@ -75,23 +123,40 @@ def persistent_innovations(base: Model) -> Model:
 
 
 def default(base: Model) -> Model:
-    """Section 3: one-quarter mortgages, no limit, and the option to walk away.
+    """Replace the borrowing limit by one-quarter mortgages on which households may default (Section 3).
 
-    `b` is now the value of what is borrowed. A credit shock lowers the cost of lending, tau.
-    The appendix gives neither chi, theta nor tau, so they are set to the two targets below.
+    `b` is then the value of what is borrowed, and a credit shock lowers the cost of lending, tau.
+    The appendix gives neither chi, theta nor tau, so they are set to our own targets for the
+    default rate and the recovery rate.
+
+    Parameters
+    ----------
+    base : Model
+        This paper's `nation` or `states`, or another variant of them.
+
+    Returns
+    -------
+    Model
+        A sealed copy with the change.
+
+    Examples
+    --------
+    >>> from kit.papers.household_leverage import default, states
+    >>> round(kit.steady_state(default(states))["default_rate"], 6)
+    0.0025
     """
     m = persistent_innovations(base).copy(f"{base.name}, with default")
     F = m.parameter(
-        "defaults", 0.0025, "quarterly default rate at rest", SHARE, "our target", tex="F"
+        "defaults", 0.0025, "steady-state quarterly default rate", SHARE, "our target", tex="F"
     )
     recovery = m.parameter(
         "recovery", 0.7, "share of a house that lenders recover", SHARE, "our target", tex=r"\theta"
     )
     ltv, beta, Delta, s_b, s_h, s_m = m.symbols("ltv beta Delta s_b s_h s_m")
-    chi = m.calibrated("chi", "evenness of house quality", "(0, inf)")
+    chi = m.calibrated("chi", "shape of the house-quality distribution", "(0, inf)")
     cutoff = ltv * chi / (1 + chi)  # The default threshold over the best quality.
     m.target("default rate", cutoff**chi, F)
-    m.at_rest({chi: 4})
+    m.guess_steady_state({chi: 4})
     loss = derived(m, "phi", "loss given default", 1 - recovery * chi / (1 + chi))
     K = derived(m, "K", "gain from borrowing", (1 - F) / (1 - F * (1 + chi) * loss))
     derived(m, "tau", "cost of lending", 1 / K - 1 / (1 + Delta))

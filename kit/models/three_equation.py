@@ -4,8 +4,7 @@ Rates are net and quarterly; output is the log deviation from its steady state. 
 the demand shock follow Woodford, "Simple Analytics of the Government Expenditure Multiplier".
 """
 
-from kit.language.model import Model
-from kit.language.symbols import E
+from kit import E, Model
 
 m = Model("three equations")
 
@@ -17,8 +16,8 @@ phi_pi = m.parameter("phi_pi", 1.5, "policy response to inflation", "[0, inf)")
 phi_y = m.parameter("phi_y", 0.125, "policy response to the output gap", "[0, inf)")
 rho_d = m.parameter("rho_d", 0.8, "persistence of demand", "[0, 1]")
 rho_g = m.parameter("rho_g", 0.8, "persistence of spending", "[0, 1]")
-sigma_d = m.parameter("sigma_d", 0.003, "size of demand shocks", "[0, inf)")
-sigma_g = m.parameter("sigma_g", 0.005, "size of spending shocks", "[0, inf)")
+sigma_d = m.parameter("sigma_d", 0.003, "std. dev. of demand shocks", "[0, inf)")
+sigma_g = m.parameter("sigma_g", 0.005, "std. dev. of spending shocks", "[0, inf)")
 
 y = m.variable("y", "output", "log")
 pi = m.variable("pi", "inflation", "rate")
@@ -46,6 +45,6 @@ with m.block("Shocks"):
     m.equation("spending process", g, rho_g * g(-1) + eps_g)
 
 m.report("real_rate", i - E(pi(+1)), "real interest rate", "rate")
-m.at_rest({r: 1 / beta - 1, i: r, i_star: r})
+m.guess_steady_state({r: 1 / beta - 1, i: r, i_star: r})
 
 model = m.seal()

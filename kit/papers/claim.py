@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from importlib.resources import files
@@ -43,6 +43,19 @@ class Claim:
     @property
     def note(self) -> str:
         return " ".join(filter(None, [self.cause, self.remark]))
+
+
+@dataclass(frozen=True)
+class Group:
+    """Claims that are computed together from a size, and the tables and sections that state them."""
+
+    compute: Callable[[str], Iterable[Claim]]
+    sources: tuple[str, ...]
+
+    def claims(self, size: str) -> Iterator[Claim]:
+        for claim in self.compute(size):
+            choose("listed source", claim.source, dict.fromkeys(self.sources))
+            yield claim
 
 
 def verdict(published: str, obtained: float | None, variance_share: bool = False) -> str:

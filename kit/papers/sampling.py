@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kit.filters.particle.histories import Histories
-from kit.filters.particle.runs import Filtered
+from kit import Filtered, Histories
 from kit.papers.claim import Claim, sampled
 
 BATCHES = 20

@@ -12,7 +12,7 @@ import pandas as pd
 from kit.papers.claim import KINDS, Claim
 
 VERDICTS = {"matches": "#009E73", "close": "#E69F00", "differs": "#D55E00"}
-LONGEST_OPEN_TABLE = 40
+MAX_OPEN_TABLE = 40
 FIELDS = (
     "claim", "source", "published", "obtained", "verdict", "note", "calibration", "kind",
     "headline", "standard_error",
@@ -21,6 +21,18 @@ FIELDS = (
 
 @dataclass(frozen=True, repr=False)
 class Scoreboard:
+    """The papers' claims beside the kit's results, from `replicate`, with the headlines first.
+
+    A number `matches` if it is within 5% or the paper's rounding, is `close` within 25%, and
+    otherwise `differs`.
+
+    Examples
+    --------
+    >>> board = kit.replicate("fiscal-stress", only=["Table 1"])
+    >>> board.rows[0]["claim"]
+    'Divertible share of capital'
+    """
+
     _claims: Mapping[str, Sequence[Claim]]
 
     def __post_init__(self) -> None:
@@ -31,6 +43,7 @@ class Scoreboard:
 
     @property
     def rows(self) -> list[dict[str, Any]]:
+        """Each claim as a dict, as ``kit replicate --json`` prints it."""
         return [
             {"paper": paper, **{field: getattr(claim, field) for field in FIELDS}}
             for paper, claims in self._claims.items()
@@ -39,22 +52,61 @@ class Scoreboard:
 
     @property
     def table(self) -> pd.DataFrame:
+        """The same rows as a DataFrame."""
         return pd.DataFrame(self.rows)
 
     def only(self, *sources: str) -> "Scoreboard":
-        """The rows whose source is one of these, such as "Table 2"."""
+        """Keep the claims of some tables, figures or sections.
+
+        Parameters
+        ----------
+        *sources : str
+            Such as "Table 2".
+
+        Returns
+        -------
+        Scoreboard
+            Those rows.
+
+        Examples
+        --------
+        >>> len(kit.replicate("fiscal-stress").only("Figure 6").rows)
+        2
+        """
         claims = self._claims.items()
         return Scoreboard(
             {paper: [c for c in rows if c.source in sources] for paper, rows in claims}
         )
 
     def headlines(self) -> "Scoreboard":
-        """The claims of each paper's abstract and introduction."""
+        """Keep the claims of each paper's abstract and introduction.
+
+        Returns
+        -------
+        Scoreboard
+            Those rows.
+
+        Examples
+        --------
+        >>> kit.replicate("fiscal-stress").headlines().rows[0]["claim"]
+        'Multiplier away from the bound'
+        """
         claims = self._claims.items()
         return Scoreboard({paper: [c for c in rows if c.headline] for paper, rows in claims})
 
     def totals(self) -> pd.DataFrame:
-        """How many predictions got each verdict. A calibration other than `stated` has its own row."""
+        """Count the verdicts on predictions. Inputs, targets and repeats are not counted.
+
+        Returns
+        -------
+        DataFrame
+            A row for each paper, and one more for each calibration other than the stated one.
+
+        Examples
+        --------
+        >>> list(kit.replicate("fiscal-stress").totals())
+        ['matches', 'close', 'differs']
+        """
         counts = {
             _with_calibration(paper, calibration): count
             for paper, claims in self._claims.items()
@@ -78,7 +130,7 @@ class Scoreboard:
         parts = []
         for paper, claims in self._claims.items():
             parts.append(f"<p><b>{escape(paper)}</b>: {escape(_tally(claims))}</p>")
-            folded = [c for c in claims if not c.headline and len(claims) > LONGEST_OPEN_TABLE]
+            folded = [c for c in claims if not c.headline and len(claims) > MAX_OPEN_TABLE]
             if shown := claims[: len(claims) - len(folded)]:
                 parts.append(_html_table(shown))
             for source in dict.fromkeys(claim.source for claim in folded):

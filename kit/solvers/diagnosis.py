@@ -81,7 +81,7 @@ def _dependence(model: Model, expansion: Expansion) -> str:
     left, sizes, right = np.linalg.svd((0.7309 * lead + today + lag / 0.7309) * expansion.scales)
     if sizes[-1] > 1e-9 * sizes[0]:
         return "Check the dates of the variables."
-    equations = _largest([repr(name) for name in (*model.equations, *model._reports)], left[:, -1])
+    equations = _largest([repr(name) for name in (*model.equations, *model.reports)], left[:, -1])
     return f"Look at {equations}, and at {_largest(list(model.variables), right[-1])}."
 
 

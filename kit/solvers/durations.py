@@ -12,15 +12,15 @@ def rules_by_duration(solution: LinearSolution, longest: int) -> tuple[Array, Ar
 
     Each is one step back in time from the last, with the constraint's row replaced by its bound.
     """
-    J: list[Array] = [np.zeros(len(solution._P))]
-    P, Q = [solution._P], [solution._Q]
+    J: list[Array] = [np.zeros(len(solution.state_space.P))]
+    P, Q = [solution.state_space.P], [solution.state_space.Q]
     if longest:
-        model, expansion = solution.model, solution._expansion
+        model, expansion = solution.model, solution.expansion
         if len(model.constraints) != 1:
             raise ModelError(
                 f"Durations need one constraint, and {model.name!r} has {len(model.constraints)}."
             )
-        if model.constraints[0].binds_at_rest is not False:
+        if model.constraints[0].binds_in_steady_state is not False:
             raise ModelError(
                 f"Durations are spells in which a constraint binds, so {model.constraints[0].name!r} "
                 "must be slack in the steady state."
@@ -31,7 +31,7 @@ def rules_by_duration(solution: LinearSolution, longest: int) -> tuple[Array, Ar
         row = list(model.equations).index(model.constraints[0].name)
         A[row], B[row], given[row] = 0, 0, 0
         # The margin is zero.
-        B[row, -1], given[row, 0] = np.array([1, expansion.rest[-1]]) / expansion.scales[-1]
+        B[row, -1], given[row, 0] = np.array([1, expansion.steady_state[-1]]) / expansion.scales[-1]
     for _ in range(longest):
         right = given.copy()
         right[:, 0] += A @ J[-1]

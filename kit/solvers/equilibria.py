@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from kit.aliases import with_aliases
 from kit.errors import HorizonError, ParameterError, RegimeCycleError
 from kit.language.codegen import Array
 from kit.language.parameters import read_count
@@ -17,24 +18,51 @@ from kit.solvers.regimes import ROUNDING, Guess, Regimes, rounding_in
 from kit.solvers.shocks import Shocks
 
 EXHAUSTIVE = 16  # Every pattern over this many constraint-quarters is tried: 65,536 of them.
-LATEST_START, LONGEST_SPELL = 20, 60
+LATEST_START, MAX_SPELL = 20, 60
 
 
 def find_equilibria(
     solution: LinearSolution, shocks: Shocks | str, periods: int = 20, *, horizon: int = 60
 ) -> list[PiecewisePath]:
-    """The equilibria after a surprise in quarter 1, shortest spell first. There may be none.
+    """Search for every piecewise-linear equilibrium after a shock. There may be several, or none.
 
-    The search tries every pattern of binding in the first 16 quarters (8 with two constraints),
-    and starts guess and verify from every unbroken spell that begins by quarter 20 and lasts up
-    to 60. If that finds nothing, an integer programme settles whether any pattern at all works,
-    so an empty list means that no equilibrium returns to rest within the horizon.
+    It tries every pattern of binding in the first 16 periods (8 with two constraints), and starts
+    guess and verify from every unbroken spell that begins by period 20 and lasts up to 60. If that
+    finds nothing, a mixed-integer programme settles whether any pattern works.
+
+    Parameters
+    ----------
+    solution : LinearSolution
+        From `solve_linear`.
+    shocks : str or dict
+        As for `solve_piecewise`, in period 1 only.
+    periods : int, default 20
+        Length of the path.
+    horizon : int, default 60
+        Periods within which a spell must end, up to 1,000.
+
+    Returns
+    -------
+    list of PiecewisePath
+        Shortest spell first. If it is empty, no equilibrium returns to the steady state's regime
+        within the horizon.
+
+    Raises
+    ------
+    RegimeCycleError
+        If none was found and none could be ruled out.
+
+    Examples
+    --------
+    >>> solution = kit.solve_linear(kit.models.three_equation.model)
+    >>> kit.find_equilibria(solution, {"eps_d": -0.03})[0].spell
+    [1, 2, 3, 4, 5]
     """
     regimes = Regimes(solution, horizon)
-    surprises = solution._surprises(shocks, periods)
-    if surprises[1:].any():
+    innovations = solution.innovations(shocks, periods)
+    if innovations[1:].any():
         raise ParameterError("The search takes surprises in quarter 1 only.")
-    free = regimes.free_margins(solution._Q @ surprises[0])
+    free = regimes.free_margins(solution.state_space.Q @ innovations[0])
     nothing = np.zeros(len(free), dtype=bool)
     found: dict[bytes, Guess] = {}
     for guess in [nothing, *_consistent_patterns(regimes, free), *_unbroken_spells(regimes)]:
@@ -46,7 +74,7 @@ def find_equilibria(
     paths = []
     for guess in sorted(found.values(), key=lambda guess: (guess.sum(), guess.argmax())):
         with suppress(HorizonError):
-            paths.append(follow(regimes, surprises, guess, nothing))
+            paths.append(follow(regimes, innovations, guess, nothing))
     return paths
 
 
@@ -57,24 +85,24 @@ def _consistent_patterns(regimes: Regimes, free: Array) -> Iterator[Guess]:
         systems = regimes.M[patterns[:, :, None], patterns[:, None, :]]
         regular = np.linalg.slogdet(systems).sign != 0
         patterns = patterns[regular]
-        pushes = np.linalg.solve(systems[regular], -free[patterns][:, :, None])[:, :, 0]
-        positive = (pushes > -rounding).all(axis=1)
-        for pattern, push in zip(patterns[positive], pushes[positive], strict=True):
-            if (free + regimes.M[:, pattern] @ push > -rounding).all():
+        news = np.linalg.solve(systems[regular], -free[patterns][:, :, None])[:, :, 0]
+        positive = (news > -rounding).all(axis=1)
+        for pattern, shocks in zip(patterns[positive], news[positive], strict=True):
+            if (free + regimes.M[:, pattern] @ shocks > -rounding).all():
                 yield np.isin(np.arange(len(free)), pattern)
 
 
 def _unbroken_spells(regimes: Regimes) -> Iterator[Guess]:
     for constraint in range(len(regimes.names)):
         for start in range(min(LATEST_START, regimes.horizon)):
-            for end in range(start + 1, min(start + LONGEST_SPELL, regimes.horizon) + 1):
+            for end in range(start + 1, min(start + MAX_SPELL, regimes.horizon) + 1):
                 guess = np.zeros((regimes.horizon, len(regimes.names)), dtype=bool)
                 guess[start:end, constraint] = True
                 yield guess.ravel()
 
 
 def _any_pattern(regimes: Regimes, free: Array) -> Guess | None:
-    """Holden's test: the largest a with pushes y in [0, z], a free + M y in [0, 1 - z], z binary.
+    """Holden's test: the largest a with news y in [0, z], a free + M y in [0, 1 - z], z binary.
 
     Any equilibrium, scaled down, is feasible. So the best a is zero exactly when there is none.
     """
@@ -102,25 +130,54 @@ def _any_pattern(regimes: Regimes, free: Array) -> Guess | None:
     return None
 
 
+@with_aliases
 def trace_spells(
-    solution: LinearSolution, shocks: Shocks | str, *, horizon: int = 60, most: int = 12
+    solution: LinearSolution, shocks: Shocks | str, *, horizon: int = 60, max_spells: int = 12
 ) -> pd.DataFrame:
-    """The spells met as `shocks`, in quarter 1, are scaled up from nothing.
+    """Follow the spell at a constraint as a shock grows from nothing.
 
-    Each row is a spell, with the scales `from` and `to` between which it is an equilibrium.
-    The curve of equilibria can fold back: in a row with `to` below `from`, a longer spell
-    belongs to a smaller shock. Tracing stops after `most` spells, or at the horizon.
+    The curve of equilibria can fold back, so that a longer spell belongs to a smaller shock. In
+    such a row `to` is below `from`.
+
+    Parameters
+    ----------
+    solution : LinearSolution
+        From `solve_linear`.
+    shocks : str or dict
+        The direction: sizes in period 1, which are scaled up.
+    horizon : int, default 60
+        Periods within which a spell must end, up to 1,000.
+    max_spells : int, default 12
+        Stop after this many.
+
+    Returns
+    -------
+    DataFrame
+        For each spell its length in `quarters`, its periods, and the multiples of `shocks`, `from`
+        and `to`, between which it is an equilibrium.
+
+    Examples
+    --------
+    >>> solution = kit.solve_linear(kit.models.three_equation.model)
+    >>> kit.trace_spells(solution, {"eps_d": -0.01}, max_spells=3).round(2)
+       quarters   spell  from    to
+    0         0      []  0.00  1.03
+    1         1     [1]  1.03  1.28
+    2         2  [1, 2]  1.28  1.60
     """
     regimes = Regimes(solution, horizon)
-    at_rest = regimes.free_margins(np.zeros(len(solution._P)))
-    per_unit = regimes.free_margins(solution._Q @ solution._surprises(shocks, 1)[0]) - at_rest
-    count, most = len(regimes.names), read_count("most", most, 10**6, least=0)
-    guess = np.zeros(len(at_rest), dtype=bool)
+    unshocked = regimes.free_margins(np.zeros(len(solution.state_space.P)))
+    per_unit = (
+        regimes.free_margins(solution.state_space.Q @ solution.innovations(shocks, 1)[0])
+        - unshocked
+    )
+    count, max_spells = len(regimes.names), read_count("max_spells", max_spells, 10**6, minimum=0)
+    guess = np.zeros(len(unshocked), dtype=bool)
     scale, direction, last_flip = 0.0, 1.0, None
     rows: list[dict[str, object]] = []
-    while len(rows) < most and not guess[-count:].any():
+    while len(rows) < max_spells and not guess[-count:].any():
         # Under one guess, whatever must stay positive is a straight line in the scale.
-        level, slope = (_must_be_positive(regimes, free, guess) for free in (at_rest, per_unit))
+        level, slope = (_must_be_positive(regimes, free, guess) for free in (unshocked, per_unit))
         if last_flip is not None:
             direction = np.sign(slope[last_flip])
         falling = direction * slope < -1e-14 * np.abs(slope).max()
@@ -137,5 +194,5 @@ def trace_spells(
 
 
 def _must_be_positive(regimes: Regimes, free: Array, guess: Guess) -> Array:
-    pushes = regimes.pushes(free, guess)
-    return np.where(guess, pushes, free + regimes.M @ pushes)
+    news = regimes.news(free, guess)
+    return np.where(guess, news, free + regimes.M @ news)

@@ -11,7 +11,21 @@ from kit.time_index import check_dates
 
 
 class Windows(NamedTuple):
-    """Quantiles across episodes, by quarters since the event."""
+    """The typical path around an event, from `event_windows`. `kit.plot` draws it with its band.
+
+    Attributes
+    ----------
+    median, low, high : DataFrame
+        Quantiles across episodes, by periods since the event.
+    episodes : int
+        How many there were.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"y": [0, 0, -2, -1, 0, 0, -4, -1]})
+    >>> kit.event_windows(table, table["y"] < 0, before=1, after=1).episodes
+    2
+    """
 
     median: pd.DataFrame
     low: pd.DataFrame
@@ -22,7 +36,35 @@ class Windows(NamedTuple):
 def event_windows(
     table: pd.DataFrame, events: pd.Series, before: int = 4, after: int = 12, band: float = 0.95
 ) -> Windows:
-    """Line `table` up on each quarter where `events` is true and was not for `before` quarters."""
+    """Line a long simulation up on the start of each event, as in an event study.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The simulation, one row a period.
+    events : Series of bool
+        True in the periods of an event. An episode starts where it was false for `before` periods.
+    before, after : int, default 4 and 12
+        Periods to keep on each side.
+    band : float, default 0.95
+        The share of episodes between `low` and `high`.
+
+    Returns
+    -------
+    Windows
+        The median and the band.
+
+    Raises
+    ------
+    ParameterError
+        If no event has a whole window around it.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"y": [0, 0, -2, -1, 0, 0, -4, -1]})
+    >>> kit.event_windows(table, table["y"] < 0, before=1, after=1).median["y"].tolist()
+    [0.0, -3.0, -1.0]
+    """
     happens = np.asarray(pd.notna(events) & np.asarray(events, dtype=bool))  # NaN is no event.
     if happens.shape != (len(table),):
         raise ParameterError(f"`events` needs one true or false for each of {len(table)} quarters.")

@@ -10,7 +10,7 @@ KINKS = (sp.Max, sp.Min, sp.Abs, sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, 
 
 
 def warn_of_omissions(model: Model) -> None:
-    if omitted := model._derive(_omissions):
+    if omitted := model.cached(_omissions):
         ApproximationWarning(
             f"Linearising {model.name!r} {'; '.join(omitted)}. `kit.solve_global` honours kinks, "
             "chains and regimes, and `kit.solve_piecewise` a kink written with `model.constraint`."
@@ -31,16 +31,16 @@ def _omissions(model: Model) -> list[str]:
 
     kinks = {
         f"{type(kink).__name__} in {entry.name!r}"
-        for entry in (*model.equations.values(), *model._reports.values())
+        for entry in (*model.equations.values(), *model.reports.values())
         for side in entry.sides
         for kink in side.atoms(*KINKS)
         if switches(kink)
     }
-    volatile = [name for name, shock in model.shocks.items() if moves(shock.deviation)]
+    volatile = [name for name, shock in model.shocks.items() if moves(shock.std)]
     found = {
         "ignores the kink of {}": sorted(kinks),
-        "holds the chain {} at its first value": list(model._chains),
-        "keeps to its first regime, and never enters {}": list(map(repr, model._regimes))[1:],
+        "holds the chain {} at its first value": list(model.chains),
+        "keeps to its first regime, and never enters {}": list(map(repr, model.regimes))[1:],
         "fixes the standard deviation of {}": volatile,
     }
     return [fault.format(", ".join(names)) for fault, names in found.items() if names]

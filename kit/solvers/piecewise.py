@@ -24,7 +24,19 @@ Quarters = Iterable[int] | Mapping[str, Iterable[int]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PiecewisePath:
-    """A verified path. `spells` lists each constraint's binding quarters."""
+    """A path that respects the model's constraints, from `solve_piecewise`.
+
+    Attributes
+    ----------
+    solution : LinearSolution
+        The solution that holds while no constraint switches.
+
+    Examples
+    --------
+    >>> solution = kit.solve_linear(kit.models.three_equation.model)
+    >>> kit.solve_piecewise(solution, {"eps_d": -0.03})
+    Piecewise-linear path of 'three equations': zero lower bound binds in quarters 1-5
+    """
 
     solution: LinearSolution
     _deviations: Array
@@ -34,20 +46,24 @@ class PiecewisePath:
     @cached_property
     def table(self) -> pd.DataFrame:
         """Every variable in its own unit."""
-        return self.solution._table(self._deviations[: self._periods], levels=False)
+        return self.solution.to_table(self._deviations[: self._periods], levels=False)
 
     @cached_property
     def levels(self) -> pd.DataFrame:
-        return self.solution._table(self._deviations[: self._periods], levels=True)
+        """Every variable in levels."""
+        return self.solution.to_table(self._deviations[: self._periods], levels=True)
 
     @property
     def spells(self) -> dict[str, list[int]]:
-        """A spell that is still running when the table ends is listed to its foreseen end."""
+        """Each constraint's binding periods, by name.
+
+        A spell that is still running when the table ends is listed to its foreseen end.
+        """
         spells = {}
         for constraint, switched in zip(
             self.solution.model.constraints, self._switched.T, strict=True
         ):
-            binds = ~switched[: self._periods] if constraint.binds_at_rest else switched
+            binds = ~switched[: self._periods] if constraint.binds_in_steady_state else switched
             spells[constraint.name] = (np.flatnonzero(binds) + 1).tolist()
         return spells
 
@@ -75,33 +91,72 @@ def solve_piecewise(
     guess: Quarters = (),
     hold: Quarters = (),
 ) -> PiecewisePath:
-    """The path from the steady state that respects the model's constraints.
+    """Find a path with occasionally binding constraints, by the piecewise-linear method of OccBin.
 
-    `shocks` are as in `LinearSolution.impulse_response`. A spell must end within `horizon`
-    quarters of the latest surprise. `guess` is the spell to try first. In the quarters of
-    `hold`, announced in quarter 1, the constraint leaves its resting regime whether or not it
-    needs to, as under forward guidance. With several constraints, give quarters by name.
+    Guess the periods in which each constraint binds, solve the linear model under that guess, and
+    guess again from the result until it confirms itself (Guerrieri and Iacoviello, "OccBin: A
+    Toolkit for Solving Dynamic Models with Occasionally Binding Constraints Easily"). After each
+    shock agents expect no other, so there is no precautionary behaviour.
+
+    Parameters
+    ----------
+    solution : LinearSolution
+        From `solve_linear`.
+    shocks : str, dict or DataFrame
+        A shock's name, for one standard deviation in period 1. Or sizes by name: a number arrives
+        in period 1, and a list gives the innovations of periods 1, 2, ...
+    periods : int, default 20
+        Length of the path.
+    horizon : int, default 60
+        Periods within which a spell must end, up to 1,000.
+    guess : list of int, or dict, optional
+        The binding periods to try first. With several constraints, give them by name.
+    hold : list of int, or dict, optional
+        Periods, announced in period 1, in which the constraint switches whether or not it needs to,
+        as under forward guidance.
+
+    Returns
+    -------
+    PiecewisePath
+        With the `table` and the `spell`.
+
+    Raises
+    ------
+    RegimeCycleError
+        If the guesses never settle. There may be no equilibrium: see `find_equilibria`.
+    HorizonError
+        If a spell outlasts the horizon.
+
+    Examples
+    --------
+    >>> solution = kit.solve_linear(kit.models.three_equation.model)
+    >>> kit.solve_piecewise(solution, {"eps_d": -0.03}).spell
+    [1, 2, 3, 4, 5]
     """
     regimes = Regimes(solution, horizon)
-    surprises = solution._surprises(shocks, periods)
-    return follow(regimes, surprises, _marks(regimes, guess), _marks(regimes, hold))
+    innovations = solution.innovations(shocks, periods)
+    return follow(regimes, innovations, _marks(regimes, guess), _marks(regimes, hold))
 
 
-def follow(regimes: Regimes, surprises: Array, guess: Guess, hold: Guess) -> PiecewisePath:
-    solution, horizon, periods = regimes.solution, regimes.horizon, len(surprises)
+def follow(regimes: Regimes, innovations: Array, guess: Guess, hold: Guess) -> PiecewisePath:
+    solution, horizon, periods = regimes.solution, regimes.horizon, len(innovations)
     switched, held = np.zeros((2, periods + horizon, len(regimes.names)), dtype=bool)
     switched[:horizon], held[:horizon] = guess.reshape(horizon, -1), hold.reshape(horizon, -1)
-    path = np.zeros((periods + 1, len(solution._P)))  # Its last row stands for quarter 0.
+    path = np.zeros(
+        (periods + 1, len(solution.state_space.P))
+    )  # Its last row stands for quarter 0.
 
-    starts = sorted({0, *np.flatnonzero(surprises.any(axis=1)).tolist()})
+    starts = sorted({0, *np.flatnonzero(innovations.any(axis=1)).tolist()})
     for start, end in zip(starts, [*starts[1:], periods], strict=True):
         ahead = slice(start, start + horizon)
-        today = solution._P @ path[start - 1] + solution._Q @ surprises[start]
+        today = (
+            solution.state_space.P @ path[start - 1] + solution.state_space.Q @ innovations[start]
+        )
         try:
-            found, pushes = regimes.settle(
+            found, news = regimes.settle(
                 regimes.free_margins(today), switched[ahead].ravel(), held[ahead].ravel()
             )
-            plan = _plan(regimes, today, pushes, max(end - start, 2 * horizon))
+            plan = _plan(regimes, today, news, max(end - start, 2 * horizon))
             _check_return(regimes, found, plan)
         except (RegimeCycleError, HorizonError) as error:
             when = f"Counting from the surprise of quarter {start + 1}: " if start else ""
@@ -110,23 +165,23 @@ def follow(regimes: Regimes, surprises: Array, guess: Guess, hold: Guess) -> Pie
     return PiecewisePath(solution, path, switched, periods)
 
 
-def _plan(regimes: Regimes, today: Array, pushes: Array, length: int) -> Array:
+def _plan(regimes: Regimes, today: Array, news: Array, length: int) -> Array:
     """The path that everyone now expects."""
-    by_quarter = pushes.reshape(regimes.horizon, -1)
-    pushed = np.flatnonzero(by_quarter.any(axis=1))
-    impulses = np.zeros((pushed.max(initial=0) + 1, len(today)))
+    by_quarter = news.reshape(regimes.horizon, -1)
+    dates = np.flatnonzero(by_quarter.any(axis=1))
+    impulses = np.zeros((dates.max(initial=0) + 1, len(today)))
     impulses[0] = today
-    for k in pushed:
-        impulses[: k + 1] += (regimes.news[:, k::-1] @ by_quarter[k]).T
-    during = regimes.solution._propagate(impulses)
-    after = iterates(regimes.solution._P, during[-1:].T, length - len(during) + 1).T
+    for k in dates:
+        impulses[: k + 1] += (regimes.news_impact[:, k::-1] @ by_quarter[k]).T
+    during = regimes.solution.state_space.propagate(impulses)
+    after = iterates(regimes.solution.state_space.P, during[-1:].T, length - len(during) + 1).T
     return np.concatenate([during[:-1], after])
 
 
 def _check_return(regimes: Regimes, found: Guess, plan: Array) -> None:
-    """The method needs the economy back in its resting regime for good by the horizon."""
+    """The method needs the economy back in its reference regime for good by the horizon."""
     count = len(regimes.names)
-    later_margins = 1 + plan[regimes.horizon :, -count:] / regimes.resting_margins
+    later_margins = 1 + plan[regimes.horizon :, -count:] / regimes.steady_margins
     late = found[-count:] | (later_margins < -ROUNDING).any(axis=0)
     if late.any():
         raise HorizonError(

@@ -1,14 +1,17 @@
 """What a constraint's margin does under a guess of when its regime switches.
 
+The *reference regime* is the one that holds in the steady state. There one side of a constraint is
+zero, and the other, its *margin*, is positive: the slack, or else the Lagrange multiplier.
+
 Guerrieri and Iacoviello swap one linear equation for another in the quarters of a guessed
-spell. The same path results if the original equation stays and gets a *push*, foreseen by
-everyone, in each of those quarters (Holden, "Existence and Uniqueness of Solutions to Dynamic
-Models with Occasionally Binding Constraints"). Margins are linear in the pushes,
+spell. The same path results if the original equation stays and gets a *news shock*, foreseen
+by everyone, in each of those quarters (Holden, "Existence and Uniqueness of Solutions to Dynamic
+Models with Occasionally Binding Constraints"). Margins are linear in those shocks,
 
-    margins = free + M @ pushes,
+    margins = free + M @ news,
 
-so one matrix M serves every guess. A guess is right when the pushes that hold the margin at
-zero inside the spell are positive, and the margin is positive outside it. Each margin is counted
+so one matrix M serves every guess. A guess is right when the news that holds the margin at
+zero inside the spell is positive, and the margin is positive outside it. Each margin is counted
 in multiples of its steady-state value.
 """
 
@@ -23,9 +26,11 @@ from kit.language.parameters import read_count
 from kit.solvers.linear import LinearSolution, require_linear
 from kit.solvers.omissions import warn_of_omissions
 
-Guess = NDArray[np.bool_]  # Flat, quarter by quarter: is this constraint out of its resting regime?
+Guess = NDArray[
+    np.bool_
+]  # Flat, quarter by quarter: is this constraint out of its reference regime?
 ROUNDING = 1e-11  # A share of the largest margin.
-MOST_GUESSES = 200
+MAX_GUESSES = 200
 
 
 class Regimes:
@@ -35,57 +40,62 @@ class Regimes:
             raise ModelError(
                 f"{model.name!r} has no constraint. Its linear solution is all there is."
             )
-        if any(constraint.binds_at_rest is None for constraint in model.constraints):
-            raise ModelError("The piecewise method needs each constraint's `binds_at_rest` stated.")
+        if any(constraint.binds_in_steady_state is None for constraint in model.constraints):
+            raise ModelError(
+                "The piecewise method needs each constraint's `binds_in_steady_state` stated."
+            )
         warn_of_omissions(model)
         self.solution, self.horizon = solution, read_count("horizon", horizon, 1000)
         self.names = [constraint.name for constraint in model.constraints]
-        count, size = len(self.names), len(solution._P)
-        self.resting_margins = solution._expansion.rest[-count:]
+        count, size = len(self.names), len(solution.state_space.P)
+        self.steady_margins = solution.state_space.steady_state[-count:]
 
-        # news[:, k]: today's effect of a push k quarters ahead. reach: the margins, quarter by
+        # news_impact[:, k]: today's effect of a news shock k quarters ahead. reach: the margins, quarter by
         # quarter, after a deviation today.
         rows = [list(model.equations).index(name) for name in self.names]
-        anticipation = solution._N @ solution._expansion.lead
-        news = iterates(anticipation, -solution._N[:, rows], self.horizon)
-        margins = np.eye(size)[:, -count:] / self.resting_margins
-        self.reach = iterates(solution._P.T, margins, self.horizon).T
-        self.news, self.M = news.reshape(size, self.horizon, count), self.reach @ news
-        # From tomorrow on, the push is one quarter nearer: add the same problem, shifted.
+        anticipation = solution.residual_impact @ solution.expansion.lead
+        news_impact = iterates(anticipation, -solution.residual_impact[:, rows], self.horizon)
+        margins = np.eye(size)[:, -count:] / self.steady_margins
+        self.reach = iterates(solution.state_space.P.T, margins, self.horizon).T
+        self.news_impact, self.M = (
+            news_impact.reshape(size, self.horizon, count),
+            self.reach @ news_impact,
+        )
+        # From tomorrow on, the shock is one quarter nearer: add the same problem, shifted.
         for row in range(count, len(self.M), count):
             self.M[row : row + count, count:] += self.M[row - count : row, :-count]
-        # A unit of push moves its own margin by about one, whatever the model's units.
+        # A unit of news moves its own margin by about one, whatever the model's units.
         effects = np.array([np.abs(self.M[k::count, k]).max() or 1.0 for k in range(count)])
-        self.news /= effects
+        self.news_impact /= effects
         self.M /= np.tile(effects, self.horizon)
 
     def free_margins(self, today: Array) -> Array:
         """The margins if no regime switched, given what the linear solution makes of today."""
         return 1 + self.reach @ today
 
-    def pushes(self, free: Array, guess: Guess) -> Array:
-        """The pushes that put the margin at zero in the guessed quarters."""
-        pushes = np.zeros_like(free)
+    def news(self, free: Array, guess: Guess) -> Array:
+        """The news that puts the margin at zero in the guessed quarters."""
+        news = np.zeros_like(free)
         try:
-            pushes[guess] = np.linalg.solve(self.M[guess][:, guess], -free[guess])
+            news[guess] = np.linalg.solve(self.M[guess][:, guess], -free[guess])
         except np.linalg.LinAlgError:
             raise RegimeCycleError(
                 f"The model has no unique path for the guess {self.describe(guess)}. "
                 "Try another guess or a smaller shock."
             ) from None
-        return pushes
+        return news
 
     def settle(self, free: Array, guess: Guess, held: Guess) -> tuple[Guess, Array]:
         """Guess, solve, and guess again from the result, until a guess confirms itself."""
         tried: dict[bytes, Guess] = {}
         guess, rounding = guess | held, rounding_in(free)
-        while guess.tobytes() not in tried and len(tried) < MOST_GUESSES:
+        while guess.tobytes() not in tried and len(tried) < MAX_GUESSES:
             tried[guess.tobytes()] = guess
-            pushes = self.pushes(free, guess)
-            margins = free + self.M @ pushes
-            revised = np.where(guess, pushes > -rounding, margins < -rounding) | held
+            news = self.news(free, guess)
+            margins = free + self.M @ news
+            revised = np.where(guess, news > -rounding, margins < -rounding) | held
             if (revised == guess).all() and np.abs(margins[guess]).max(initial=0) < 1e3 * rounding:
-                return guess, pushes
+                return guess, news
             guess = revised
         raise RegimeCycleError(self._explain_cycle(tried, guess))
 
@@ -99,7 +109,7 @@ class Regimes:
             steps = [self.describe(guess) for guess in cycle[:4]] + ["..."] * (len(cycle) > 4)
             fault = f"cycle: {', then '.join(steps)}, then {steps[0]} again"
         else:
-            fault = f"had not settled after {MOST_GUESSES} tries"
+            fault = f"had not settled after {MAX_GUESSES} tries"
         return (
             f"The guesses of the spell for {' and '.join(map(repr, self.names))} {fault}. "
             "No equilibrium was found, and there may be none. Try a smaller shock, or "

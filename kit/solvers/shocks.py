@@ -15,7 +15,7 @@ Shocks: TypeAlias = Mapping[str, Any] | pd.DataFrame
 
 
 def read_shocks(
-    shocks: Shocks | str, deviations: Mapping[str, float], periods: int, also: Sequence[str] = ()
+    shocks: Shocks | str, stds: Mapping[str, float], periods: int, also: Sequence[str] = ()
 ) -> dict[str, Array]:
     """Values by name and period. A name alone means one standard deviation.
 
@@ -24,13 +24,13 @@ def read_shocks(
     if isinstance(shocks, str | sp.Symbol):
         if (name := str(shocks)) in also:
             raise ParameterError(f"Give the values of {name} by period, such as {{{name!r}: [1]}}.")
-        shocks = {name: deviations.get(name)}
+        shocks = {name: stds.get(name)}
     if not hasattr(shocks, "items"):
-        example = next(iter(deviations), "shock")
+        example = next(iter(stds), "shock")
         raise ParameterError(f"Give shocks by name, such as {{{example!r}: 0.01}}.")
     given = {}
     for key, values in shocks.items():
-        if (name := str(key)) not in (known := [*deviations, *also]):
+        if (name := str(key)) not in (known := [*stds, *also]):
             raise UnknownNameError.among("shock or chain" if also else "shock", name, known)
         if isinstance(values, pd.Series):
             check_dates(values.index, f"the shock {name}")

@@ -25,34 +25,11 @@ import kit
 from kit.cli import _parser
 from kit.estimation import metropolis
 from kit.models.growth import model as growth
-from kit.papers import NAMES, asset_purchases, capital_buffer, fiscal_multipliers
+from kit.papers import asset_purchases, capital_buffer, fiscal_multipliers
 
 CHECKOUT = Path(kit.__file__).parents[1]
-PACKAGES = [
-    "kit",
-    "kit.data",
-    "kit.errors",
-    "kit.estimation",
-    *(f"kit.papers.{name.replace('-', '_')}" for name in NAMES),
-    "kit.papers.household_leverage.liquidity",
-]
-# Classes that users meet as results, and never import.
-RESULTS = {
-    "kit.language.steady_state": "SteadyState",
-    "kit.solvers.linear": "LinearSolution",
-    "kit.solvers.piecewise": "PiecewisePath",
-    "kit.solvers.nonlinear.solution": "GlobalSolution",
-    "kit.solvers.events": "Windows",
-    "kit.filters.kalman": "Smoothed",
-    "kit.filters.switching": "Switching",
-    "kit.filters.particle.runs": "Filtered Histories",
-    "kit.estimation.posterior": "Mode",
-    "kit.estimation.metropolis": "Chains",
-    "kit.estimation.gmm": "Fit",
-    "kit.papers.scoreboard": "Scoreboard",
-    "kit.classroom.chart": "Chart",
-    "kit.classroom.explorer": "Explorer",
-}
+sys.path.append(str(CHECKOUT / "tools"))
+PACKAGES = import_module("public_api").MODULES
 
 
 def signature(function):
@@ -87,10 +64,6 @@ def surface():
             found[place] = signature(thing) if callable(thing) and not opaque else None
             if inspect.isclass(thing) and thing is not kit.E:
                 found |= {f"{place}.{member}": s for member, s in members(thing).items()}
-    for module, names in RESULTS.items():
-        for name in names.split():
-            cls = getattr(import_module(module), name)
-            found |= {f"{module}:{name}.{member}": s for member, s in members(cls).items()}
     return found
 
 

@@ -17,12 +17,14 @@ def exercise_1(answer: Any) -> None:
     method = Method("i", {"k": capital * np.linspace(0.75, 1.6, 100), "z": Rouwenhorst(7)})
 
     def extra(**parameters: Any) -> float:
-        return 100 * (solve_global(model, method, **parameters).rest["k"] / capital - 1)
+        return 100 * (
+            solve_global(model, method, **parameters).stochastic_steady_state["k"] / capital - 1
+        )
 
     expect_value(
         answer,
         extra(sigma=0.026),
-        "Compare the solution's `rest` with the deterministic steady state.",
+        "Compare the solution's `stochastic_steady_state` with the deterministic steady state.",
         {"That is with the usual shocks. Pass `sigma` to the solver.": extra()},
     )
 

@@ -20,7 +20,7 @@ def exercise_1(answer: Any) -> None:
         multiplier(solve(), "injections", crisis, start),
         "Give the crisis as eight ones, and the leverage as the start.",
         {
-            "That starts from rest. Pass the inherited leverage too.": multiplier(
+            "That starts from the stochastic steady state. Pass the inherited leverage too.": multiplier(
                 solve(), "injections", crisis
             ),
             "That is in normal times.": multiplier(solve(), "injections", {}, start),

@@ -33,7 +33,7 @@ def _tree(risk_aversion: float) -> Model:
         q * exp(-risk_aversion * z),
         0.95 * E(exp(-risk_aversion * z(+1)) * (q(+1) + exp(z(+1)))),
     )
-    m.at_rest({q: 19})
+    m.guess_steady_state({q: 19})
     return m
 
 
@@ -64,7 +64,7 @@ def _saver(interest: float) -> Model:
     )
     m.equation("budget", a, 1.02 * a(-1) + 1 + m.shock("eps", 0.05, "windfall") - c)
     m.equation("Euler equation", mu, 1 / c - 0.95 * interest * E(1 / c(+1)))
-    m.constraint("limit", mu >= 0, a >= 0, binds_at_rest=True)
+    m.constraint("limit", mu >= 0, a >= 0, binds_in_steady_state=True)
     return m
 
 
@@ -77,7 +77,7 @@ def exercise_3(answer: Any) -> None:
         answer,
         _saver(1.02),
         behaviour,
-        "An impatient saver is at the limit at rest, so say `binds_at_rest=True`.",
+        "An impatient saver is at the limit in the steady state, so say `binds_in_steady_state=True`.",
         {"The interest rate is missing from the Euler equation.": _saver(1)},
     )
 

@@ -1,1 +1,1 @@
-"""The particle filter. `swarm` is the algorithm; read it first."""
+"""The particle filter. `filter` is the algorithm; read it first."""

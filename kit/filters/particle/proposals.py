@@ -1,4 +1,4 @@
-"""How a particle's luck is drawn. Each proposal also returns log(true chance / proposed chance)."""
+"""Proposal distributions for a particle's shocks. Each draw comes with log(prior / proposal)."""
 
 from typing import Any
 
@@ -7,30 +7,32 @@ import numpy as np
 from kit.filters.particle.spaces import Space
 from kit.language.codegen import Array
 
-BLIND_SHARE = 0.1  # Drawn without guidance, which caps every weight's correction at ten.
-WIDENING, PILOTS = 1.25, 128
-Luck = tuple[Array, Any, Any]
+DEFENSIVE_SHARE = 0.1  # Drawn from the prior, which caps every weight's correction at ten.
+INFLATION, PILOTS = 1.25, 128
+Draw = tuple[Array, Any, Any]
 
 
-def _choose(chances: Array, random: np.random.Generator) -> Any:
-    if chances.shape[1] == 1:
-        return np.zeros(len(chances), dtype=int)
-    return (random.random((len(chances), 1)) >= chances.cumsum(axis=1)[:, :-1]).sum(axis=1)
+def _choose(probabilities: Array, random: np.random.Generator) -> Any:
+    if probabilities.shape[1] == 1:
+        return np.zeros(len(probabilities), dtype=int)
+    return (random.random((len(probabilities), 1)) >= probabilities.cumsum(axis=1)[:, :-1]).sum(
+        axis=1
+    )
 
 
 class Bootstrap:
-    """Draw from the model, blind to the data."""
+    """Draw from the prior: the model's own shocks, whatever the data say."""
 
     def __init__(self, space: Space) -> None:
         self.space = space
 
-    def aim(
+    def adapt(
         self, t: int, pilots: Array, observed: Array, errors: Array, random: np.random.Generator
     ) -> None:
         pass
 
-    def draw(self, states: Array, random: np.random.Generator) -> Luck:
-        branch = _choose(self.space.chances(states), random) if self.space.branches > 1 else 0
+    def draw(self, states: Array, random: np.random.Generator) -> Draw:
+        branch = _choose(self.space.probabilities(states), random) if self.space.branches > 1 else 0
         return random.standard_normal((len(states), self.space.normals)), branch, None
 
 
@@ -41,7 +43,7 @@ class Guided(Bootstrap):
     particles. Every particle then draws from the normal posteriors that these lines imply for it.
     """
 
-    def aim(
+    def adapt(
         self, t: int, pilots: Array, observed: Array, errors: Array, random: np.random.Generator
     ) -> None:
         present = np.isfinite(observed)
@@ -74,14 +76,17 @@ class Guided(Bootstrap):
                 :, :, 0
             ].clip(-8, 8)
         ranked = np.argsort((gaps[0] ** 2).sum(axis=1) + (centres**2).sum(axis=1))
-        # Near a regime's edge, the luckiest pilot and a typical one explain the data differently.
+        # Near a regime's edge, the best-fitting pilot and a typical one explain the data differently.
         best, typical = ranked[0], ranked[len(ranked) // 4]
         apart = np.linalg.norm(centres[best] - centres[typical]) > 1.5
         return [(centres[k], slopes[k]) for k in ([best, typical] if apart else [typical])]
 
-    def draw(self, states: Array, random: np.random.Generator) -> Luck:
+    def draw(self, states: Array, random: np.random.Generator) -> Draw:
         count, size = len(states), self.space.normals
-        prior, branches = self.space.chances(states), np.array([line[0] for line in self.lines])
+        prior, branches = (
+            self.space.probabilities(states),
+            np.array([line[0] for line in self.lines]),
+        )
         means, roots, evidence = [], [], np.empty((count, len(self.lines)))
         for k, (branch, centre, slopes) in enumerate(self.lines):
             target = (
@@ -90,16 +95,16 @@ class Guided(Bootstrap):
             )
             variance = np.linalg.inv(np.eye(size) + slopes.T @ slopes)
             means.append(target @ (slopes @ variance))
-            roots.append(WIDENING * np.linalg.cholesky(variance))
+            roots.append(INFLATION * np.linalg.cholesky(variance))
             unexplained = np.einsum("ij,ij->i", target, target - means[k] @ slopes.T)
             evidence[:, k] = 0.5 * (np.linalg.slogdet(variance)[1] - unexplained)
         # Tempered, since a line through one point can be far too sure of itself.
-        chances = prior[:, branches] * (
+        probabilities = prior[:, branches] * (
             np.exp(0.5 * (evidence - evidence.max(axis=1, keepdims=True))) + 1e-12
         )
-        chances /= chances.sum(axis=1, keepdims=True)
+        probabilities /= probabilities.sum(axis=1, keepdims=True)
 
-        line = np.where(random.random(count) < BLIND_SHARE, -1, _choose(chances, random))
+        line = np.where(random.random(count) < DEFENSIVE_SHARE, -1, _choose(probabilities, random))
         chosen = np.where(line < 0, _choose(prior, random), branches[line])
         normals = random.standard_normal((count, size))
         for k, (mean, root) in enumerate(zip(means, roots, strict=True)):
@@ -111,10 +116,10 @@ class Guided(Bootstrap):
                 np.minimum(0.5 * (squares - np.einsum("ij,ij->i", standard, standard)), 600)
             )
             guided_over_true += (
-                (chosen == branches[k]) * chances[:, k] * ratio / np.linalg.det(root)
+                (chosen == branches[k]) * probabilities[:, k] * ratio / np.linalg.det(root)
             )
         guided_over_true /= prior[np.arange(count), chosen]
-        return normals, chosen, -np.log(BLIND_SHARE + (1 - BLIND_SHARE) * guided_over_true)
+        return normals, chosen, -np.log(DEFENSIVE_SHARE + (1 - DEFENSIVE_SHARE) * guided_over_true)
 
 
 PROPOSALS = {"bootstrap": Bootstrap, "guided": Guided}

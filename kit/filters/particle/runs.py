@@ -10,29 +10,49 @@ import pandas as pd
 from scipy.special import logsumexp
 
 from kit import cache
+from kit.aliases import with_aliases
 from kit.errors import (
     DegeneracyWarning,
     OffGridWarning,
 )
-from kit.filters.observations import read_observations
+from kit.filters.observations import positive_errors, read_observations
+from kit.filters.particle.filter import ParticleFilter
 from kit.filters.particle.histories import Histories
-from kit.filters.particle.spaces import Space
-from kit.filters.particle.swarm import ParticleFilter, positive_errors, require_solution, space_for
+from kit.filters.particle.spaces import Space, require_solution, space_for
 from kit.language.codegen import Array
 from kit.language.parameters import generator, read_count
 from kit.progress import each, progress
 from kit.solvers.nonlinear.solution import GlobalSolution
 
 LOST = 10  # A run this far below the best log likelihood has under 1 in 20,000 of its weight.
-FEWEST_ANCESTORS = 20  # Below this, the ends of a 95% band are one path each.
+MIN_ANCESTORS = 20  # Below this, the ends of a 95% band are one path each.
 
 
+@with_aliases
 @dataclass(frozen=True, eq=False, repr=False)
 class Filtered:
-    """`effective_size` has a column for each run, and `log_likelihoods` an entry."""
+    """Pooled runs of the particle filter, from `particle_filter`.
+
+    Attributes
+    ----------
+    log_likelihoods : ndarray
+        Each run's estimate. Their spread shows the Monte Carlo error.
+    effective_sample_size : DataFrame
+        By date and run.
+    histories : Histories
+        Paths drawn given all the data, from every run.
+
+    Examples
+    --------
+    >>> solution = kit.solve_linear(kit.models.three_equation.model).unconstrained()
+    >>> data = solution.simulate(40, seed=1)[["y", "pi"]]
+    >>> filtered = kit.particle_filter(solution, data, seed=0, errors=0.5, runs=2)
+    >>> filtered.effective_sample_size.shape
+    (40, 2)
+    """
 
     log_likelihoods: Array
-    effective_size: pd.DataFrame
+    effective_sample_size: pd.DataFrame
     histories: Histories
 
     @property
@@ -41,8 +61,22 @@ class Filtered:
         return float(logsumexp(self.log_likelihoods) - np.log(len(self.log_likelihoods)))
 
     def by_run(self) -> list[Histories]:
-        """The histories of each run that gave any. The runs are independent of one another."""
-        runs = self.histories._lineage[:, 0] % len(self.log_likelihoods)
+        """Split the histories by run. Runs are independent, so they give a statistic its standard error.
+
+        Returns
+        -------
+        list of Histories
+            One for each run that gave any.
+
+        Examples
+        --------
+        >>> solution = kit.solve_linear(kit.models.three_equation.model).unconstrained()
+        >>> data = solution.simulate(40, seed=1)[["y", "pi"]]
+        >>> filtered = kit.particle_filter(solution, data, seed=0, errors=0.5, runs=2)
+        >>> [len(each) for each in filtered.by_run()]
+        [100, 100]
+        """
+        runs = self.histories.lineage[:, 0] % len(self.log_likelihoods)
         return [self.histories.select(runs == run) for run in np.unique(runs)]
 
     def __repr__(self) -> str:
@@ -54,27 +88,24 @@ class Filtered:
 def _run(
     solution: Any, data: pd.DataFrame, paths: int, options: Mapping[str, Any], seed: int
 ) -> dict[str, Array]:
-    swarm, sizes = ParticleFilter(solution, data, seed=seed, remember=paths > 0, **options), []
+    running = ParticleFilter(solution, data, seed=seed, store_history=paths > 0, **options)
+    sizes = []
     with progress("Filtering", len(data), "periods") as bar:
         for _ in range(len(data)):
-            swarm.step()
-            sizes.append(swarm.effective_size)
+            running.step()
+            sizes.append(running.effective_sample_size)
             bar.update()
-    initial: Array = np.empty((0, 0))
-    exogenous: Array = np.empty((0, 0, 0))
-    lineage = np.empty((0, len(data)), np.int64)
-    if paths:
-        initial, normals, branches, lineage = swarm._trace(paths)
-        exogenous = swarm._space.history(initial, normals, branches)
+    histories = running.histories(paths) if paths else None
     return {
-        "likelihood": np.array([swarm.log_likelihood]),
+        "likelihood": np.array([running.log_likelihood]),
         "sizes": np.array([sizes]),
-        "initial": initial,
-        "exogenous": exogenous,
-        "lineage": lineage,
+        "initial": histories.initial if histories else np.empty((0, 0)),
+        "exogenous": histories.exogenous if histories else np.empty((0, 0, 0)),
+        "lineage": histories.lineage if histories else np.empty((0, len(data))),
     }
 
 
+@with_aliases
 def particle_filter(
     solution: Any,
     data: pd.DataFrame,
@@ -84,24 +115,79 @@ def particle_filter(
     errors: float | Mapping[str, float] = 0.1,
     proposal: str = "guided",
     known: pd.DataFrame | None = None,
-    fewest: float = 2,
+    min_ess: float = 2,
     runs: int = 1,
     paths: int = 100,
     executor: Any = None,
     store: bool = True,
 ) -> Filtered:
-    """Run `ParticleFilter` through the data `runs` times, and keep `paths` histories from each.
+    """Run a `ParticleFilter` through the data, and pool independent runs.
 
-    One run's histories descend from few ancestors, so their bands are too narrow: pool several.
+    Resampling makes one run's paths share their early history, so their bands are too narrow.
+    Pooling several runs is the remedy.
+
+    Parameters
+    ----------
+    solution : LinearSolution or GlobalSolution
+        The law of motion. A global solution's policies are interpolated.
+    data : DataFrame
+        Columns are variables, in the units that the model declares. NaN means missing.
+    seed : int
+        Seed of the random draws. The same seed gives the same result.
+    particles : int, default 10,000
+        How many.
+    errors : float or dict, default 0.1
+        The normal measurement errors' standard deviations by name, or one share of each series'
+        own. Each must be positive.
+    proposal : {"guided", "bootstrap"}, default "guided"
+        Draw the shocks near those that would explain today's data, or from their own distribution.
+    known : DataFrame, optional
+        For a global solution: chains' values at every date, and the `sunspot` as 1, 0 or NaN.
+    min_ess : float, default 2
+        Stop if the effective sample size falls below this. It is never below 1, so 1 switches the
+        check off.
+    runs : int, default 1
+        Independent runs. One whose log likelihood is over 10 below the best gives no histories.
+    paths : int, default 100
+        Histories to keep from each run. With 0, only the likelihood is computed.
+    executor : concurrent.futures.Executor, optional
+        Where to run the independent parts. It changes no result.
+    store : bool, default True
+        For a global solution, keep the result in the cache folder and look for it there.
+
+    Returns
+    -------
+    Filtered
+        The likelihood, the effective sample sizes and the histories.
+
+    Raises
+    ------
+    ParticleCollapseError
+        If the effective sample size falls below `min_ess`.
+
+    Warns
+    -----
+    DegeneracyWarning
+        If a run is left out, or the histories descend from under 20 particles and under a quarter
+        of their number.
+
+    Examples
+    --------
+    >>> solution = kit.solve_linear(kit.models.three_equation.model).unconstrained()
+    >>> data = solution.simulate(40, seed=1)[["y", "pi"]]
+    >>> exact = kit.KalmanFilter(data, errors=0.5).smooth(solution).history()["g"]
+    >>> median = kit.particle_filter(solution, data, seed=0, errors=0.5).histories.median["g"]
+    >>> bool(median.corr(exact) > 0.9)
+    True
     """
     values = read_observations(data, require_solution(solution).model.variables)
-    space, paths = space_for(solution, data, known), read_count("paths", paths, 100_000, least=0)
+    space, paths = space_for(solution, data, known), read_count("paths", paths, 100_000, minimum=0)
     options = {
         "particles": particles,
         "errors": errors,
         "proposal": proposal,
         "known": known,
-        "fewest": fewest,
+        "min_ess": min_ess,
     }
     seeds = generator(seed).integers(2**53, size=read_count("runs", runs, 10_000)).tolist()
     store, key = store and isinstance(solution, GlobalSolution), ""
@@ -112,13 +198,13 @@ def particle_filter(
             positive_errors(data, errors).tolist(),
             proposal,
             given,
-            fewest,
+            min_ess,
             seeds,
             paths,
         )
         key = cache.digest(
             cache.source_digest("filters"),
-            solution._key,
+            solution.cache_key,
             list(data),
             values.tobytes(),
             settings,
@@ -156,7 +242,7 @@ def _pooled_histories(
 
 
 def _warn_of_weaknesses(histories: Histories) -> None:
-    if (ancestors := histories.ancestors).min() < min(FEWEST_ANCESTORS, len(histories) / 4):
+    if (ancestors := histories.ancestors).min() < min(MIN_ANCESTORS, len(histories) / 4):
         DegeneracyWarning(
             f"The {len(histories)} histories descend from only {ancestors.min()} distinct "
             f"particles in {ancestors.idxmin()}, so their early bands are too narrow and their "

@@ -18,7 +18,7 @@ from kit.papers.asset_purchases.surprise import (
     Crisis,
     from_year_before,
 )
-from kit.papers.claim import Claim, number, published_table, sampled, verdict
+from kit.papers.claim import Claim, Group, number, published_table, sampled, verdict
 from kit.papers.sampling import batch_error
 
 UNDEFINED = ("originations", "debt growth", "bailout size", "savers' bonds")
@@ -72,12 +72,6 @@ EFFECTS = ["18", "32", "3.3", "9.7", "6.9", "-27"]
 Row = tuple[str, str, float]  # The source, the published number and ours.
 
 
-def claims(size: str) -> Iterator[Claim]:
-    yield from _tables(size)
-    yield from _frequencies(size)
-    yield from _surprise(size)
-
-
 def _others(measure: Callable[..., Any]) -> dict[float, Any]:
     """The same measurement at the class size, for each size of the added shocks."""
     return {size: measure("class", **added_shocks(size)) for size in SIZES}
@@ -107,10 +101,6 @@ def _published_tables(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, pd
     }
 
 
-def _series(size: str, economy: str = "purchases", **changes: Any) -> list[pd.DataFrame]:
-    return [moments.series(solve(each, size, **changes)) for each in ("benchmark", economy)]
-
-
 def _kind(source: str, name: str, statistic: str, in_table_3: bool) -> str:
     if source == "Table 4" and statistic in ("mean", "crisis mean") and in_table_3:
         return "repeat"
@@ -119,15 +109,19 @@ def _kind(source: str, name: str, statistic: str, in_table_3: bool) -> str:
 
 
 def _tables(size: str) -> Iterator[Claim]:
-    before, after = _series(size)
+    before, after = moments.compared("purchases", size)
     rows, tables = published_table(__package__), _published_tables(before, after)
     errors = batch_error(
         lambda years: _flat(_published_tables(before.iloc[years], after.iloc[years])), len(before)
     )
-    placebo = _flat(_published_tables(*_series(size, "placebo")))
+    placebo = _flat(_published_tables(*moments.compared("placebo", size)))
     calm = before["default rate"] < 100 * moments.CRASH
     without_crashes = _flat(_published_tables(before[calm], after))
-    others = _others(lambda *given, **shocks: _flat(_published_tables(*_series(*given, **shocks))))
+    others = _others(
+        lambda *given, **shocks: _flat(
+            _published_tables(*moments.compared("purchases", *given, **shocks))
+        )
+    )
     in_table_3, values = (
         {row["series"] for row in rows if row["source"] == "Table 3"},
         _flat(tables),
@@ -253,3 +247,10 @@ def _surprise(size: str) -> Iterator[Claim]:
         "Section 6", lead(), batch_error(lead, INHERITED),
         ", ".join(f"{channel} {part:+.1f}%" for channel, part in parts.items()), headline=True,
     )  # fmt: skip
+
+
+GROUPS = [
+    Group(_tables, ("Table 2", "Table 3", "Table 4", "Section 1")),
+    Group(_frequencies, ("Section 4", "Section 5")),
+    Group(_surprise, ("Section 1", "Section 4", "Section 6")),
+]

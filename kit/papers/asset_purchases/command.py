@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from kit.language.parameters import read_values
 from kit.papers.asset_purchases import long_run, model, solve
 from kit.papers.asset_purchases.economies import FIRST_GUESS
 from kit.papers.asset_purchases.moments import CRASH
@@ -11,7 +10,7 @@ from kit.papers.asset_purchases.robustness import SIZES, added_shocks
 
 
 def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
-    read_values([*model.parameters.values(), FIRST_GUESS], changes)  # Names any other key.
+    model.parameter_values(changes, FIRST_GUESS)  # Names any other key.
     solution = solve(size=size, **changes)
     path = long_run(solution)
     return {

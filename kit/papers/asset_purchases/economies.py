@@ -7,15 +7,23 @@ from typing import Any
 import numpy as np
 from sympy import exp
 
-from kit.errors import ApproximationWarning, NoRestWarning, choose, silenced
-from kit.language.model import Model
-from kit.language.parameters import Parameter, read_values
-from kit.language.steady_state import SteadyState, steady_state
-from kit.models import asset_purchases
-from kit.solvers.nonlinear.interpolation import subdivided
-from kit.solvers.nonlinear.method import Axis, Mesh, Method, Rouwenhorst
-from kit.solvers.nonlinear.solution import GlobalSolution
-from kit.solvers.nonlinear.solve import solve_global, temporary_equilibrium
+from kit import (
+    Axis,
+    GlobalSolution,
+    Iteration,
+    Mesh,
+    Method,
+    Model,
+    Parameter,
+    Rouwenhorst,
+    SteadyState,
+    solve_global,
+    steady_state,
+    subdivided,
+    temporary_equilibrium,
+)
+from kit.errors import ApproximationWarning, NoStochasticSteadyStateWarning, choose, silenced
+from kit.models.asset_purchases import model as stated_model
 
 # Dense where defaults take off, and where banks are short of equity.
 THRESHOLD = np.r_[0.1, 0.2, 0.28, 0.35, 0.41, 0.46, 0.5, 0.53, np.linspace(0.56, 0.82, 14)]
@@ -33,12 +41,12 @@ def method(
     holdings: bool = True,
     optimism: float = 1.0,
     first_guess: float = FIRST_GUESS.value,
-    model: Model = asset_purchases.model,
+    model: Model = stated_model,
     **parameters: Any,
 ) -> Method:
     """`optimism` multiplies `first_guess`. Without `holdings`, the Fed's share stays at zero."""
     steady, steps = steady_state(model, **parameters), choose("size", size, STEPS)
-    more_debt = steady["debt"] / steady_state(asset_purchases.model)["debt"]
+    more_debt = steady["debt"] / steady_state(stated_model)["debt"]
     smaller, larger = min(more_debt, 1), max(more_debt, 1)
     debt = np.linspace(0.18 * smaller, 0.85 * larger, 9)
     least_equity = steady["equity_cushion"] * np.expm1(-2.2 * steady["sigma_equity"])
@@ -54,21 +62,23 @@ def method(
             "b": [1.4],  # Savers both hold and repay public debt, so nothing depends on it.
         },
         mesh=_mesh(steady, steps, larger),
-        guess={
-            "Cb": 0.225 * exp(-0.8 * excess),
-            "qH": FIRST_GUESS.read(first_guess) * optimism * exp(-0.4 * excess),
-            "Ci": 0.022 * ((model["opening_equity"] + model["equity_cushion"]) / 0.067) ** 0.4,
-            "Cs": 0.342,
-        },
-        acceleration=4,
-        hurry={"Vs": 40},
-        tolerance=2e-5,
-        most_iterations=1000,
+        iteration=Iteration(
+            guess={
+                "Cb": 0.225 * exp(-0.8 * excess),
+                "qH": FIRST_GUESS.read(first_guess) * optimism * exp(-0.4 * excess),
+                "Ci": 0.022 * ((model["opening_equity"] + model["equity_cushion"]) / 0.067) ** 0.4,
+                "Cs": 0.342,
+            },
+            anderson_memory=4,
+            over_relaxation={"Vs": 40},
+            tolerance=2e-5,
+            max_iterations=1000,
+        ),
     )
 
 
 def _mesh(steady: SteadyState, steps: int, larger: float) -> Mesh:
-    # The chance of bankruptcy rises within a few of these of zero. Below, wealth no longer matters.
+    # The probability of bankruptcy rises within a few of these of zero. Below, wealth no longer matters.
     edge = 0.03 * steady["sigma_rho"] if steady["bankruptcy"] else 1e-9
     ends, failing = larger * np.array([-0.6, 0.22, 0.32]), edge * np.array([-3, -1, 1])
     wealth = np.unique(np.r_[ends, failing, WEALTH].round(12))
@@ -113,7 +123,7 @@ def solve(
     size: str = "class",
     *,
     first_guess: float = FIRST_GUESS.value,
-    model: Model = asset_purchases.model,
+    model: Model = stated_model,
     **parameters: Any,
 ) -> GlobalSolution:
     """One of "benchmark", "purchases", "purchases once" and "placebo", in `model` or a changed copy.
@@ -121,7 +131,7 @@ def solve(
     "purchases once" buys by the rule today, with the benchmark's expectations: use it for one
     year. The placebo is the benchmark again, from another first guess and with its cells shifted.
     """
-    values = read_values(model.parameters.values(), parameters)
+    values = model.parameter_values(parameters)
     changes = {name: x for name, x in values.items() if x != model.parameters[name].value}
     if changes.pop("lsap", 0) and economy == "benchmark":
         economy = "purchases"
@@ -130,7 +140,7 @@ def solve(
             "calm_below has no effect on the mesh, which needs no regimes."
         ).issue()
     setting = _Setting(
-        model, size, FIRST_GUESS.read(first_guess), tuple(changes.items()), model._version
+        model, size, FIRST_GUESS.read(first_guess), tuple(changes.items()), model.version
     )
     routes = {
         "benchmark": _benchmark,
@@ -140,8 +150,8 @@ def solve(
     }
     route = choose("economy", economy, routes)
     solution = route(setting.without_rule() if economy in ("benchmark", "placebo") else setting)
-    with silenced(NoRestWarning):  # The steady state is unstable, so `rest` may be an average.
-        solution.rest  # noqa: B018
+    with silenced(NoStochasticSteadyStateWarning):  # The steady state is unstable, so it may cycle.
+        solution.stochastic_steady_state  # noqa: B018
     return solution
 
 

@@ -1,16 +1,15 @@
 """Long-run moments, in the conventions of the paper's Tables 2 to 4."""
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from kit import GlobalSolution
 from kit.errors import ConvergenceError, OffGridWarning, silenced
 from kit.papers.asset_purchases.economies import solve
-from kit.solvers.nonlinear.solution import GlobalSolution
 
-YEARS, BINDING, MOST_OFF_GRID = 100_000, 1e-6, 0.02
+YEARS, BINDING, MAX_OFF_GRID = 100_000, 1e-6, 0.02
 CRASH = 0.5  # A year in which more than this share of borrowers default.
 LEVELS = {
     "output": "Y", "GDP": "GDP", "hours": "N", "consumption": "C", "borrowers' consumption": "Cb",
@@ -26,12 +25,11 @@ RATES = {
 QUANTITIES = [*LEVELS, "productivity", "savers' bonds", "bailout size"]
 
 
-@lru_cache(maxsize=8)
-def _long_run(solution: GlobalSolution) -> pd.DataFrame:
+def long_run(solution: GlobalSolution) -> pd.DataFrame:
     with silenced(OffGridWarning):
-        path = solution.simulate(YEARS, seed=0, levels=True).rename_axis("year")
+        path = solution.long_run(YEARS).rename_axis("year")
     astray = (path["off_grid"] + path["unsolved"]) > 0
-    if (share := astray.mean()) > MOST_OFF_GRID:
+    if (share := astray.mean()) > MAX_OFF_GRID:
         where = path.loc[astray, ["opening_debt", "opening_equity", "s"]].median()
         raise ConvergenceError(
             f"The economy leaves its mesh in {share:.0%} of years, to about "
@@ -41,14 +39,9 @@ def _long_run(solution: GlobalSolution) -> pd.DataFrame:
     return path
 
 
-def long_run(solution: GlobalSolution) -> pd.DataFrame:
-    """100,000 years in levels, with the same shocks in every economy. See `off_grid` and `unsolved`."""
-    return _long_run(solution).copy()
-
-
 def series(solution: GlobalSolution) -> pd.DataFrame:
     """The tables' rows (quantities in levels, the rest in %), and the `kind of year`."""
-    path, growth = _long_run(solution), solution.parameters["g"]
+    path, growth = long_run(solution), solution.parameters["g"]
     table = pd.DataFrame({name: path[variable] for name, variable in LEVELS.items()})
     table["productivity"], table["savers' bonds"] = np.exp(path["z"]), path["b"] + path["deposits"]
     table["bailout size"] = path["bailout"].where(path["D"] > 0.5)
@@ -100,10 +93,14 @@ def changes(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     return effects
 
 
+def compared(economy: str, size: str, **given: Any) -> list[pd.DataFrame]:
+    """The `series` of the benchmark and of another economy."""
+    return [series(solve(each, size, **given | {"lsap": "off"})) for each in ("benchmark", economy)]
+
+
 def long_run_effects(economy: str = "purchases", size: str = "class", **given: Any) -> pd.DataFrame:
     """Table 4's changes from the benchmark: in % for quantities, and in points for the rest.
 
     Further keywords go to `solve`: parameters, or a changed `model`.
     """
-    given |= {"lsap": "off"}
-    return changes(*(series(solve(each, size, **given)) for each in ("benchmark", economy)))
+    return changes(*compared(economy, size, **given))

@@ -9,17 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kit import GlobalSolution, Parameter, labelled
 from kit.errors import choose
-from kit.language.codegen import Array, evaluate
-from kit.language.parameters import generator, read_count
 from kit.papers.asset_purchases.economies import solve
-from kit.papers.asset_purchases.moments import BINDING, _long_run
-from kit.solvers.nonlinear import histories
-from kit.solvers.nonlinear.solution import GlobalSolution
-from kit.solvers.tables import labelled
+from kit.papers.asset_purchases.moments import BINDING, long_run
 
 INHERITED, YEARS = 2000, 9
 GOOD_YEAR, TREND = 3, 2  # Nodes of the productivity chain, before and after the crisis.
+NODE = Parameter("node", 1, "productivity's node in the crisis", "[0, 4]", whole=True)
+RISKY_YEARS = Parameter("risky_years", 2, "years of dispersed house values", "[0, 100]", whole=True)
 NONE, PROMISE, ONCE = "no purchases", "purchases, and a promise of more", "purchases once"
 NORMALISATION = "purchases, then normalisation"
 # The economy that rules in the year of the crisis, and the one that rules afterwards.
@@ -44,19 +42,20 @@ IN_THE_RECOVERY = {
 @lru_cache(maxsize=8)
 def _paths(
     benchmark: GlobalSolution, first: GlobalSolution, later: GlobalSolution, node: int, years: int
-) -> Array:
-    path, nodes = _long_run(benchmark), benchmark.grid["z"]
+) -> np.ndarray:
+    path, nodes = long_run(benchmark), benchmark.grid["z"]
     good = np.flatnonzero(np.isclose(path["z"], nodes[GOOD_YEAR]))
-    before = path.to_numpy()[good[np.linspace(0, len(good) - 1, INHERITED).astype(int)]]
-    (states, last), dates = benchmark._closing(before), np.arange(YEARS)
+    before = path.iloc[good[np.linspace(0, len(good) - 1, INHERITED).astype(int)]]
+    dates = np.arange(YEARS)
     given = {
         "z": nodes[np.where(dates < max(years, 1), node, TREND)],
         "risky": 1.0 * (dates < years),
     }
-    history = histories.drawn(benchmark._economy.drivers, last, YEARS, generator(0), given)
-    crisis = first._advance(states, history[:, :1])
-    afterwards = later._advance(benchmark._closing(crisis[:, 0])[0], history[:, 1:])
-    return np.concatenate([before[:, None], crisis, afterwards], axis=1)
+    exogenous = benchmark.exogenous_paths(given, YEARS, start=before, seed=0)
+    crisis = first.advance(benchmark.initial_states(before), exogenous[:, :1])
+    handed_on = first.initial_states(first.to_table(crisis[:, 0], levels=True))
+    afterwards = later.advance(handed_on, exogenous[:, 1:])
+    return np.concatenate([before.to_numpy()[:, None], crisis, afterwards], axis=1)
 
 
 class Crisis:
@@ -64,10 +63,10 @@ class Crisis:
 
     def __init__(self, size: str, node: int = 1, risky_years: int = 2, **changes: Any) -> None:
         self.size, self.changes = size, changes | {"lsap": "off"}
-        self.shock = read_count("node", node, 4, 0), read_count("risky_years", risky_years, 100, 0)
+        self.shock = int(NODE.read(node)), int(RISKY_YEARS.read(risky_years))
         self.benchmark = solve(size=size, **self.changes)
 
-    def paths(self, policy: str) -> Array:
+    def paths(self, policy: str) -> np.ndarray:
         """By inherited state, year from -1, and variable."""
         economies = (
             solve(e, self.size, **self.changes) for e in choose("policy", policy, POLICIES)
@@ -75,7 +74,7 @@ class Crisis:
         return _paths(self.benchmark, *economies, *self.shock)
 
     def mean(self, policy: str, among: slice = slice(None)) -> pd.DataFrame:
-        table = self.benchmark._table(self.paths(policy)[among].mean(axis=0), levels=True)
+        table = self.benchmark.to_table(self.paths(policy)[among].mean(axis=0), levels=True)
         years = pd.RangeIndex(-1, YEARS, name="years from the crisis")
         return labelled(table.set_axis(years), self.benchmark.model, levels=True)
 
@@ -95,13 +94,12 @@ class Crisis:
         """
         solution, model = self.benchmark, self.benchmark.model
         before, year = (self.paths(NONE)[among, k].T for k in (0, 1))
-        values: dict[Any, Any] = {model[name]: x for name, x in solution.parameters.items()}
-        for k, name in enumerate(model.variables):
-            values |= {model[name]: year[k], model[name](-1): before[k]}
-            values[model[name].ss] = solution.steady_state[name]
-        share = evaluate(model.equations["purchase rule"].sides[1], values | {model["lsap"]: 1})
-        names = model.symbols("qH q new lam_I H_B kappa delta")
-        qH, q, new, lam_I, H_B, kappa, delta = (values[symbol] for symbol in names)
+        values = dict(zip(model.variables, year, strict=False))
+        values |= {model[name](-1): x for name, x in zip(model.variables, before, strict=False)}
+        evaluate = solution.steady_state.evaluate
+        share = evaluate(model.equations["purchase rule"].sides[1], values | {"lsap": 1})
+        qH, q, new, lam_I = (values[name] for name in ("qH", "q", "new", "lam_I"))
+        H_B, kappa, delta = (solution.parameters[name] for name in ("H_B", "kappa", "delta"))
         room = evaluate(model.equations["loan-to-value limit"].sides[1], values) * qH * H_B
         lent = np.minimum(share * new, room * q * (1 - delta) / kappa).clip(0)
         return float(np.mean(lent * (lam_I > BINDING)))

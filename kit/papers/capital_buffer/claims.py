@@ -1,20 +1,19 @@
 """What Faria-e-Castro's buffer paper states, beside what the kit obtains."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
 
+from kit import Histories, event_windows
 from kit.errors import DegeneracyWarning, OffGridWarning, silenced
-from kit.filters.particle.histories import Histories
 from kit.papers.capital_buffer.economies import CALIBRATIONS, POLICIES, solve
 from kit.papers.capital_buffer.experiments import almost_crises, long_run, policy_table
 from kit.papers.capital_buffer.recession import filter_history, filter_with_a_run, gain, observed
-from kit.papers.claim import UNKNOWN, Claim, number, sampled, statement
+from kit.papers.claim import UNKNOWN, Claim, Group, number, sampled, statement
 from kit.papers.sampling import accuracy, batch_error, measured
-from kit.solvers.events import event_windows
 
 RUNS, FALL = "quarters in a run, %", "GDP in a run's first quarter, %"
 SAVERS, BORROWERS = (
@@ -44,22 +43,25 @@ HEADLINES = {
 }
 
 
-def claims(size: str) -> Iterator[Claim]:
-    yield from _targets(size)
-    rows = [
-        row for name in CALIBRATIONS for part in (_policies, _recession) for row in part(name, size)
-    ]
-    for row in rows:
-        others = [other for other in rows if other.claim == row.claim and other is not row]
-        yield replace(_compared(row, others), headline=(row.claim, row.calibration) in HEADLINES)
+Part = Callable[[str, str], Iterator[Claim]]
 
 
-def _compared(row: Claim, others: list[Claim]) -> Claim:
-    """The other calibrations are experiments: one that does better shows what the gap turns on."""
+@cache
+def _rows(part: Part, calibration: str, size: str) -> list[Claim]:
+    return list(part(calibration, size))
+
+
+def _beside_the_others(part: Part, calibration: str, size: str) -> Iterator[Claim]:
+    later = list(CALIBRATIONS)[list(CALIBRATIONS).index(calibration) + 1 :]
+    for row in _rows(part, calibration, size):
+        others = [o for name in later for o in _rows(part, name, size) if o.claim == row.claim]
+        yield replace(_compared(row, others), headline=(row.claim, calibration) in HEADLINES)
+
+
+def _compared(row: Claim, later: list[Claim]) -> Claim:
+    """The later calibrations are experiments: one that does better shows what the gap turns on."""
     if row.cause != UNKNOWN:
         return row
-    order = list(CALIBRATIONS)
-    later = [o for o in others if order.index(o.calibration) > order.index(row.calibration)]
     for other in sorted(later, key=lambda other: other.verdict != "matches"):
         if other.verdict == "matches" or (other.verdict, row.verdict) == ("close", "differs"):
             change = "closes" if other.verdict == "matches" else "narrows"
@@ -71,24 +73,24 @@ def _compared(row: Claim, others: list[Claim]) -> Claim:
 
 def _targets(size: str) -> Iterator[Claim]:
     solution, source = solve(size=size), "Section 3.1"
-    rest, steady, target = solution.rest, solution.steady_state, partial(number, kind="target")
+    steady, target = solution.steady_state, partial(number, kind="target")
     yield target("Aggregate loan-to-value ratio, %", source, "60", 100 * steady["nu"])
     yield target(
         "Default rate, % (read as quarterly)", "Table 1", "0.5", 100 * steady["default_rate"]
     )
     for calibration in ("stated", "retargeted"):
-        rest = solve(calibration=calibration, size=size).rest
-        debt, without_risk = 100 * rest["debt_to_gdp"], 100 * steady["debt_to_gdp"]
+        point = solve(calibration=calibration, size=size).stochastic_steady_state
+        debt, without_risk = 100 * point["debt_to_gdp"], 100 * steady["debt_to_gdp"]
         yield target(
             "Household debt over GDP, %", source, "70", debt, calibration=calibration,
             remark=f"It is {without_risk:.0f} in the deterministic steady state of the stated model.",
         )  # fmt: skip
         yield target(
-            "Mortgage spread, % a year", source, "2", 400 * rest["mortgage_spread"],
+            "Mortgage spread, % a year", source, "2", 400 * point["mortgage_spread"],
             calibration=calibration,
             remark="The paper does not define it. Ours is the promised yield over the policy rate.",
         )  # fmt: skip
-        payout = (rest["Zb"] - rest["lev"]) * rest["B"] / (rest["Pi"] * rest["Eq"]) - 1
+        payout = (point["Zb"] - point["lev"]) * point["B"] / (point["Pi"] * point["Eq"]) - 1
         yield target(
             "Banks' net payout rate, %", source, "3.5", 100 * payout, calibration=calibration
         )
@@ -229,3 +231,16 @@ def _recession(calibration: str, size: str) -> Iterator[Claim]:
         "The buffer is never actually raised", source, 0.5 - found["raised"], errors["raised"],
         f"it is on {found['raised']:.0%} of paths", **labels,
     )  # fmt: skip
+
+
+GROUPS = [
+    Group(_targets, ("Section 3.1", "Table 1", "Figure 5", "Appendix B.2")),
+    *(
+        Group(partial(_beside_the_others, part, calibration), sources)
+        for calibration in CALIBRATIONS
+        for part, sources in [
+            (_policies, ("Table 2", "Section 4.2", "Section 4.3", "Figure 3")),
+            (_recession, ("Section 5.3",)),
+        ]
+    ),
+]

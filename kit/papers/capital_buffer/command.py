@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from kit import steady_state
 from kit.errors import DegeneracyWarning, OffGridWarning, silenced
-from kit.language.steady_state import steady_state
 from kit.papers.capital_buffer import (
     CALIBRATIONS,
     POLICIES,
@@ -22,8 +22,8 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
     path = long_run(solution)
     return {
         "crisis_probability": 100 * path["x"].mean(),
-        "bank_leverage": solution.rest["bank_leverage"],
-        "mortgage_spread": 400 * solution.rest["mortgage_spread"],
+        "bank_leverage": solution.stochastic_steady_state["bank_leverage"],
+        "mortgage_spread": 400 * solution.stochastic_steady_state["mortgage_spread"],
         "walras_gap": path["walras_gap"].abs().max(),
         "mean_log10_error": solution.errors(seed=0).to_numpy().mean(),
         "off_grid": path.attrs["off_grid"],

@@ -6,12 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from kit import (
+    Axis,
+    GlobalSolution,
+    Iteration,
+    Method,
+    Quadrature,
+    Selection,
+    solve_global,
+    steady_state,
+)
 from kit.errors import ParameterError, choose
-from kit.language.steady_state import steady_state
 from kit.models.capital_buffer import model
-from kit.solvers.nonlinear.method import Axis, Method, Quadrature
-from kit.solvers.nonlinear.solution import GlobalSolution
-from kit.solvers.nonlinear.solve import solve_global
 
 POLICIES: dict[str, dict[str, float]] = {
     "no policy": {},
@@ -55,16 +61,17 @@ def method(size: str = "class", **parameters: Any) -> Method:
         unknowns="Cs Cb Pi Qb w B lev",
         grid=grid(*points),
         coarse=ladder + [grid(*POINTS["class"])] * (size == "paper"),
-        tolerance=2e-6,
-        average_change=True,
-        most_iterations=600,
-        acceleration=0,  # Run thresholds drift across the lattice, which spoils extrapolation.
-        hurry={"ph": 30},
-        restarts=[{"Cb": Cb, "Qb": Qb, "w": w, "Cs": 1, "Pi": 1} for Cb, Qb, w in slumps],
-        largest_step=0.05,
-        blur=0.004,
-        damping=0.5 if richer else 1,
-        may_flip=0.01 if richer else 0,
+        iteration=Iteration(
+            tolerance=2e-6,
+            rms_norm=True,
+            max_iterations=600,
+            damping=0.5 if richer else 1,
+            anderson_memory=0,  # Run thresholds drift across the lattice, which spoils extrapolation.
+            over_relaxation={"ph": 30},
+            restarts=[{"Cb": Cb, "Qb": Qb, "w": w, "Cs": 1, "Pi": 1} for Cb, Qb, w in slumps],
+            max_step=0.05,
+        ),
+        selection=Selection(bandwidth=0.004, max_flipping=0.01 if richer else 0),
     )
 
 

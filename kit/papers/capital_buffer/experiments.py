@@ -6,21 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kit import GlobalSolution, Windows, event_windows
 from kit.papers.capital_buffer.economies import solve
-from kit.solvers.events import Windows, event_windows
-from kit.solvers.nonlinear.solution import GlobalSolution
-
-QUARTERS, SEED = 100_000, 0
-
-
-@lru_cache(maxsize=8)
-def _long_run(solution: GlobalSolution) -> pd.DataFrame:
-    return solution.simulate(QUARTERS, seed=SEED, levels=True)
 
 
 def long_run(solution: GlobalSolution) -> pd.DataFrame:
-    """100,000 quarters in levels, with the same shocks in every economy."""
-    return _long_run(solution).copy()
+    return solution.long_run(100_000)
 
 
 def regions(solution: GlobalSolution, **exogenous: Any) -> pd.DataFrame:
@@ -31,20 +22,21 @@ def regions(solution: GlobalSolution, **exogenous: Any) -> pd.DataFrame:
         np.linspace(leverage[0], leverage[-1] + 0.08, 130),
     )
     B, lev = np.meshgrid(debt, leverage, indexing="ij")
-    points = solution._points({"B": B, "lev": lev, "sunspot": 0, **exogenous}, also=["sunspot"])
-    regime = solution._advance(points[:, :2], points[:, None, 2:], ["regime"], exact=False)
+    states = solution.initial_states({"B": B, "lev": lev})
+    today = solution.exogenous_paths(exogenous, 1).repeat(len(states), axis=0)
+    regime = solution.advance(states, today, "regime", exact=False)
     return pd.DataFrame(regime.reshape(B.shape), debt, 100 * leverage)
 
 
 def crises(solution: GlobalSolution) -> Windows:
     """The quarters around a run that follows a year without one."""
-    path = _long_run(solution)
+    path = long_run(solution)
     return event_windows(solution.in_units(path), path["x"] > 0.5)
 
 
 def almost_crises(solution: GlobalSolution) -> Windows:
     """The quarters around an entry into the run region, when no run comes."""
-    path = _long_run(solution)
+    path = long_run(solution)
     runs_nearby = path["x"].rolling(17, min_periods=1).max().shift(-12) > 0.5
     enters = (path["regime"] == 1) & (path["regime"].rolling(4).max().shift() == 0)
     return event_windows(solution.in_units(path), enters & ~runs_nearby)
@@ -52,16 +44,19 @@ def almost_crises(solution: GlobalSolution) -> Windows:
 
 def welfare(solution: GlobalSolution, flow: str, discount: str) -> float:
     beta = solution.parameters[discount]
-    return (1 - beta) * solution.rest[flow] + beta * solution.value(flow, beta).iloc[0]
+    return (1 - beta) * solution.stochastic_steady_state[flow] + beta * solution.value(
+        flow, beta
+    ).iloc[0]
 
 
 @lru_cache(maxsize=16)
 def _column(solution: GlobalSolution) -> dict[str, float]:
     return {
-        "quarters in a run, %": 100 * _long_run(solution)["x"].mean(),
-        "bank leverage": solution.rest["bank_leverage"],
-        "borrowers' multiplier": solution.rest["lam"],
-        "borrowers' multiplier, in utils": solution.rest["lam"] / solution.rest["Cb"],
+        "quarters in a run, %": 100 * long_run(solution)["x"].mean(),
+        "bank leverage": solution.stochastic_steady_state["bank_leverage"],
+        "borrowers' multiplier": solution.stochastic_steady_state["lam"],
+        "borrowers' multiplier, in utils": solution.stochastic_steady_state["lam"]
+        / solution.stochastic_steady_state["Cb"],
         "GDP in a run's first quarter, %": crises(solution).median["GDP"][0],
         "savers' value": welfare(solution, "Us", "beta"),
         "borrowers' value": welfare(solution, "Ub", "beta_b"),

@@ -3,10 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from kit import data
+from kit import Filtered, Histories, data, particle_filter
 from kit.errors import choose
-from kit.filters.particle.histories import Histories
-from kit.filters.particle.runs import Filtered, particle_filter
 from kit.papers.capital_buffer.economies import solve
 
 PARTICLES = {"class": 20_000, "paper": 100_000}
@@ -35,7 +33,7 @@ def filter_with_a_run(calibration: str, size: str = "class") -> tuple[Filtered, 
     quarters = pd.period_range("2008Q4", "2010Q2", freq="Q")
     imposed = particle_filter(
         solution, observed(), seed=0, particles=choose("size", size, PARTICLES) // 2, errors=0.1,
-        known=pd.DataFrame({"sunspot": 1.0}, quarters), fewest=1, runs=3, paths=50,
+        known=pd.DataFrame({"sunspot": 1.0}, quarters), min_ess=1, runs=3, paths=50,
     )  # fmt: skip
     prior = len(quarters) * np.log(solution.parameters["p"])
     free = filter_history(calibration, size)

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from kit.errors import DegeneracyWarning, OffGridWarning, silenced
-from kit.filters.particle.histories import Histories
-from kit.filters.particle.runs import Filtered, particle_filter
-from kit.papers.claim import Claim, narrowed_by, number, sampled, statement
+from kit import Filtered, Histories, particle_filter
+from kit.errors import DegeneracyWarning, OffGridWarning
+from kit.papers.claim import Claim, Group, narrowed_by, number, sampled, statement
 from kit.papers.fiscal_multipliers.economies import APPENDIX_SIZES, TOOLS, solve
 from kit.papers.fiscal_multipliers.experiments import crises_by_leverage, moments
 from kit.papers.fiscal_multipliers.multipliers import ex_ante_multipliers, multipliers
@@ -23,7 +22,7 @@ from kit.papers.fiscal_multipliers.recession import (
 )
 from kit.papers.sampling import accuracy, measured
 
-OPENING_SOURCES = {"Section 3.1", "Figure 1", "Table 3", "Appendix B.2"}
+SAID_IN_THE_ROWS = (OffGridWarning, DegeneracyWarning)  # Each gain's row gives its ancestors.
 BINDING = 1e-3
 AT_THE_PAPERS_DATE = "if the crisis starts in 2008Q4, as in the paper"
 TABLE_3 = {
@@ -45,30 +44,24 @@ COUNTERFACTUALS = {
 }
 
 
-def claims(size: str) -> list[Claim]:
-    with silenced((OffGridWarning, DegeneracyWarning)):  # Each gain's row gives its ancestors.
-        parts = (opening_claims(size), _policy_chains(), _recession(size), _variants(size))
-        return [claim for part in parts for claim in part]
-
-
-def opening_claims(size: str) -> Iterator[Claim]:
+def _steady_state(size: str) -> Iterator[Claim]:
     solution, source = solve(size=size), "Section 3.1"
-    rest = solution.rest
+    point = solution.stochastic_steady_state
     yield number(
         "Income tax rate, %", source, "21.18", 100 * solution.parameters["tau"], kind="input"
     )
     yield number(
-        "TED spread at rest, % a year", source, "0.25", 400 * rest["ted_spread"], kind="target",
+        "TED spread at rest, % a year", source, "0.25", 400 * point["ted_spread"], kind="target",
         remark="Table 1 gives 0.12 for the same target.",
     )  # fmt: skip
     yield number(
-        "Banks' net payout rate, %", source, "2.5", 100 * rest["payout_rate"], kind="target",
+        "Banks' net payout rate, %", source, "2.5", 100 * point["payout_rate"], kind="target",
         remark="The paper does not define it. Ours is dividends less new equity, over equity.",
     )  # fmt: skip
     for group, name in [("Banks", "mu"), ("Borrowers", "lam")]:
         yield statement(
-            f"{group} are unconstrained at rest", source, rest[name] < BINDING,
-            f"multiplier {abs(rest[name]):.3f}", kind="target",
+            f"{group} are unconstrained at rest", source, point[name] < BINDING,
+            f"multiplier {abs(point[name]):.3f}", kind="target",
         )  # fmt: skip
     low, high = (path["GDP"].min() for path in crises_by_leverage(solution, 0.05).values())
     yield statement(
@@ -76,8 +69,11 @@ def opening_claims(size: str) -> Iterator[Claim]:
         f"GDP {high:.1f}% against {low:.1f}%", remark="Both start from the same productivity.",
     )  # fmt: skip
     yield accuracy(solution.errors(seed=0), "Appendix B.2")
+
+
+def _table_3(size: str) -> Iterator[Claim]:
     variant = solve("policy responds to crises", APPENDIX_SIZES[size])
-    economies = solve(size=size, tools=False), solution, variant
+    economies = solve(size=size, tools=False), solve(size=size), variant
     for (name, published), economy in zip(TABLE_3.items(), economies, strict=True):
         rows = zip(moments(economy).items(), published, TABLE_3_KINDS, strict=True)
         for (row, value), stated, kind in rows:
@@ -87,12 +83,12 @@ def opening_claims(size: str) -> Iterator[Claim]:
             )  # fmt: skip
 
 
-def _policy_chains() -> Iterator[Claim]:
+def _policy_chains(size: str) -> Iterator[Claim]:
     published = zip(["0.8", "1.6", "17.9", "13.3"], ["0.90", "0.50", "0.50", "0.50"], strict=True)
     reading = "Our series is read from Figure 2 and converted by footnote 30, with quarterly GDP."
-    for (tool, series), (size, stay) in zip(policy_series().items(), published, strict=True):
+    for (tool, series), (amount, stay) in zip(policy_series().items(), published, strict=True):
         fitted = discretise(series)
-        yield number(f"Size of {tool}, %", "Table 2", size, fitted.size, remark=reading)
+        yield number(f"Size of {tool}, %", "Table 2", amount, fitted.size, remark=reading)
         yield number(f"Persistence of {tool}", "Table 2", stay, fitted.stay)
 
 
@@ -103,7 +99,7 @@ def _story(actual: Histories) -> pd.Series:
         found[f"spread {name}"] = histories.median["ted_spread"].max()
     found["deeper"] = 100 * (found["trough without"] / found["trough with"] - 1)
     added = (actual["bank_value"] - inactive["bank_value"]).loc["2008Q4"].median()
-    found["bank value"] = 100 * added / actual._solution.rest["C"]
+    found["bank value"] = 100 * added / actual.solution.stochastic_steady_state["C"]
     found["both bind"] = (
         actual.median.loc[onset : onset + 1, ["lam", "mu"]].min(axis=None) - BINDING
     )
@@ -201,12 +197,12 @@ def _recession(size: str) -> Iterator[Claim]:
 
 
 def _exact_gain(actual: Histories) -> float:
-    solution, dates = actual._solution, actual._dates
-    states = actual._initial[:, : len(solution._economy.plan.states)]
+    solution, dates = actual.solution, actual.dates
     helped, alone = (
-        solution._advance(states, each._exogenous, ["C"]) for each in (actual, without(actual))
+        solution.advance(actual.initial_states, each.exogenous, ["C"])
+        for each in (actual, without(actual))
     )
-    extra = 100 * (helped - alone)[:, :, 0].mean(axis=0) / solution.rest["C"]
+    extra = 100 * (helped - alone)[:, :, 0].mean(axis=0) / solution.stochastic_steady_state["C"]
     return float(pd.Series(extra, dates).loc["2007":"2013"].sum())
 
 
@@ -217,7 +213,7 @@ def _gain(
     histories = filtered.histories
     remark = (
         f"A mean over {len(histories)} histories with {histories.ancestors.min()} distinct ancestors. "
-        f"The effective sample size falls to {filtered.effective_size.min(axis=None):.0f}."
+        f"The effective sample size falls to {filtered.effective_sample_size.min(axis=None):.0f}."
     )
     if main := (variant, calibration) == ("baseline", "stated"):
         exact = _exact_gain(histories)
@@ -251,3 +247,23 @@ def _variants(size: str) -> Iterator[Claim]:
                 narrowed_by(peak, found[tool], {AT_THE_PAPERS_DATE: imposed[tool]}), error=errors[tool],
                 kind="chosen on" if main and tool == "transfers" else "prediction", headline=main,
             )  # fmt: skip
+
+
+GROUPS = [
+    Group(_steady_state, ("Section 3.1", "Figure 1", "Appendix B.2")),
+    Group(_table_3, ("Table 3",)),
+    Group(_policy_chains, ("Table 2",)),
+    Group(
+        _recession,
+        (
+            "Section 1",
+            "Section 5.2",
+            "Section 5.3",
+            "Section 5.4",
+            "Figure 3",
+            "Figure A.11",
+            "Appendix E.5",
+        ),
+    ),
+    Group(_variants, ("Table 4", "Table 5", "Appendix E.1")),
+]

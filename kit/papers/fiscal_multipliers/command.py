@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from kit import steady_state
 from kit.errors import DegeneracyWarning, OffGridWarning, silenced
-from kit.language.steady_state import steady_state
 from kit.papers.fiscal_multipliers import (
     TOOLS,
     VARIANTS,
@@ -20,11 +20,8 @@ from kit.papers.fiscal_multipliers.recession import STARTS
 def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
     steady_state(model, **changes)  # Names every key that is not a parameter.
     solution = solve(size=size, **changes)
-    table, path, errors = (
-        moments(solution),
-        solution.simulate(10_001, seed=0),
-        solution.errors(10_000, seed=0),
-    )
+    table, path = moments(solution), solution.simulate(10_001, seed=0, levels=True)
+    errors = solution.errors(path=path)
     result = {
         "household_leverage": table["household leverage"],
         "bank_leverage": table["bank leverage"],
@@ -33,7 +30,7 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
         "mean_log10_error": errors.to_numpy().mean(),
         "off_grid": path.attrs["off_grid"],
     }
-    if len(in_crisis := errors[path["crisis"].iloc[1:] == 1]):
+    if len(in_crisis := errors[path.loc[errors.index, "crisis"] == 1]):
         result["mean_log10_error_in_crises"] = in_crisis.to_numpy().mean()
     for tool in (tool for tool in TOOLS if solution.parameters[f"{tool}_size"]):
         result[f"{tool}_multiplier"] = multiplier(solution, tool)

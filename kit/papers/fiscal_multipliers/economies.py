@@ -7,14 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from kit import (
+    Axis,
+    GlobalSolution,
+    Iteration,
+    Method,
+    Quadrature,
+    Selection,
+    SteadyState,
+    solve_global,
+    steady_state,
+    subdivided,
+)
 from kit.errors import ConvergenceError, NoStableSolutionError, OffGridWarning, choose, silenced
-from kit.language.codegen import Array
-from kit.language.steady_state import SteadyState, steady_state
 from kit.models.fiscal_multipliers import model
-from kit.solvers.nonlinear.interpolation import subdivided
-from kit.solvers.nonlinear.method import Axis, Method, Quadrature
-from kit.solvers.nonlinear.solution import GlobalSolution
-from kit.solvers.nonlinear.solve import solve_global
 
 TOOLS = ("purchases", "transfers", "injections", "guarantees")
 VARIANTS: dict[str, dict[str, Any]] = {
@@ -44,7 +50,7 @@ SLUMPS = [(0.97, 0.95), (0.9, 0.85), (0.82, 0.75), (0.7, 0.6)]
 def _method(
     steady: SteadyState,
     productivity: Quadrature,
-    axes: tuple[Array, Array],
+    axes: tuple[np.ndarray, np.ndarray],
     debts: int,
     stocks: int,
 ) -> Method:
@@ -62,15 +68,20 @@ def _method(
     return Method(
         unknowns="Cb Cs Pi Qb ph Qd",
         grid=grid | ({tool: [0] for tool in TOOLS} if stocks == 1 else {}),
-        tolerance=(2e-5 if stocks == 1 else 5e-5) * (2 if _has_weak_rule(steady) else 1),
-        average_change=True,
-        may_flip=0.03,  # Only a solve that stalls or drags on is excused any node.
-        most_iterations=1200 if stocks == 1 else 700,
-        damping=0.5,
-        acceleration=0,
-        hurry={"ph": 8},
-        restarts=[{"Qb": Qb, "Cb": Cb, "ph": Cb, "Cs": 1, "Pi": 1, "Qd": 1} for Qb, Cb in SLUMPS],
-        largest_step=0.1,
+        iteration=Iteration(
+            tolerance=(2e-5 if stocks == 1 else 5e-5) * (2 if _has_weak_rule(steady) else 1),
+            rms_norm=True,
+            max_iterations=1200 if stocks == 1 else 700,
+            damping=0.5,
+            anderson_memory=0,
+            over_relaxation={"ph": 8},
+            restarts=[
+                {"Qb": Qb, "Cb": Cb, "ph": Cb, "Cs": 1, "Pi": 1, "Qd": 1} for Qb, Cb in SLUMPS
+            ],
+            max_step=0.1,
+        ),
+        # Only a solve that stalls or drags on is excused any node.
+        selection=Selection(max_flipping=0.03),
     )
 
 
@@ -79,16 +90,17 @@ def _has_weak_rule(steady: SteadyState) -> bool:
 
 
 def method(size: str = "class", tools: bool = True, **parameters: Any) -> Method:
-    """The grid is centred on where a rough solution with no tools comes to rest."""
+    """The grid is centred on the stochastic steady state of a rough solution with no tools."""
     _, debts, stocks, steps = choose("size", size, POINTS)
     steady = steady_state(model, **parameters)
-    productivity = _without_tools(size, **steady.changes)._economy.grid["a"]
+    productivity = _without_tools(size, **steady.changes).method.grid["a"]
     axes = _around(_pilot(**steady.changes), steps)
     return _method(steady, productivity, axes, debts, stocks if tools else 1)
 
 
-def _around(solution: GlobalSolution, steps: float) -> tuple[Array, Array]:
-    leverage, loans = round(float(solution.rest["lev"]), 3), round(float(solution.rest["B"]), 2)
+def _around(solution: GlobalSolution, steps: float) -> tuple[np.ndarray, np.ndarray]:
+    point = solution.stochastic_steady_state
+    leverage, loans = round(float(point["lev"]), 3), round(float(point["B"]), 2)
     return leverage + subdivided(LEVERAGE, steps), loans * subdivided(LOANS, steps)
 
 
@@ -98,8 +110,11 @@ def _pilot(**parameters: Any) -> GlobalSolution:
     steady = steady_state(model, **parameters)
     _check_debt_is_stable(steady)
 
-    def roughly(axes: tuple[Array, Array], start: GlobalSolution | None) -> GlobalSolution:
-        how = replace(_method(steady, Quadrature(5, 2.5), axes, 3, 1), tolerance=2e-4)
+    def roughly(
+        axes: tuple[np.ndarray, np.ndarray], start: GlobalSolution | None
+    ) -> GlobalSolution:
+        how = _method(steady, Quadrature(5, 2.5), axes, 3, 1)
+        how = replace(how, iteration=replace(how.iteration, tolerance=2e-4))
         return solve_global(model, how, start=start, **parameters)
 
     even = steady["lev"] + np.linspace(-0.12, 0.015, 15), steady["B"] * np.linspace(0.7, 1.0, 7)

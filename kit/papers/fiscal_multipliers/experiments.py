@@ -1,37 +1,28 @@
 """Crises and state dependence: the paper's Section 4, Appendix C and Table 3."""
 
-from functools import lru_cache
-
 import pandas as pd
 
+from kit import GlobalSolution, labelled
 from kit.errors import OffGridWarning, ParameterError, silenced
 from kit.papers.fiscal_multipliers.economies import TOOLS
-from kit.solvers.nonlinear.solution import GlobalSolution
-from kit.solvers.tables import labelled
-
-
-@lru_cache(maxsize=2)
-def _long_run(solution: GlobalSolution) -> pd.DataFrame:
-    with silenced(OffGridWarning):
-        return solution.simulate(200_000, seed=0, levels=True)
 
 
 def long_run(solution: GlobalSolution) -> pd.DataFrame:
-    """200,000 quarters in levels. `attrs["off_grid"]` is the share outside the grid."""
-    return _long_run(solution).copy()
+    with silenced(OffGridWarning):
+        return solution.long_run(200_000)
 
 
 def moments(solution: GlobalSolution) -> pd.Series:
     """The paper's Table 3, at the stochastic steady state."""
-    rest = solution.rest
+    point = solution.stochastic_steady_state
     return pd.Series(
         {
-            "household leverage": rest["nu"] * rest["Pi"],
-            "bank leverage": rest["lev"],
-            "default rate, a year": 4 * rest["default_rate"],
-            "mortgage spread, % a year": 400 * rest["mortgage_spread"],
-            "household debt over GDP": rest["debt_to_gdp"],
-            "bank debt over GDP": rest["deposits_to_gdp"],
+            "household leverage": point["nu"] * point["Pi"],
+            "bank leverage": point["lev"],
+            "default rate, a year": 4 * point["default_rate"],
+            "mortgage spread, % a year": 400 * point["mortgage_spread"],
+            "household debt over GDP": point["debt_to_gdp"],
+            "bank debt over GDP": point["deposits_to_gdp"],
         }
     )
 
@@ -41,7 +32,7 @@ def crises_by_leverage(solution: GlobalSolution, tail: float = 0.2) -> dict[str,
 
     Each start is its tail's median. Productivity is at its mean in both, and stays there.
     """
-    path = _long_run(solution)
+    path = long_run(solution)
     calm = path.loc[path["crisis"].rolling(8).max() == 0, ["B", "lev"]]
     ranks = calm.rank(pct=True)
     groups = {
@@ -68,7 +59,7 @@ def tool_response(
 
     It averages over calm quarters of the long run, since a crisis's depth depends on its start.
     """
-    path, common = _long_run(solution), {"crisis": [float(crisis)], tool: [0, 0]}
+    path, common = long_run(solution), {"crisis": [float(crisis)], tool: [0, 0]}
     calm = path[path[["crisis", *TOOLS]].rolling(8).max().max(axis=1) == 0]
     calm = calm[calm["Bg"].between(*calm["Bg"].quantile([0.1, 0.9]))][::80]  # Well inside the grid.
     return solution.generalised_response(

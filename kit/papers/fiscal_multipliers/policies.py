@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from kit import data
-from kit.filters.switching import Switching, hamilton_filter
+from kit import Switching, data, hamilton_filter
 from kit.papers.fiscal_multipliers.economies import TOOLS, solve
 
 SAMPLE = pd.period_range("2000Q1", "2015Q4", freq="Q")
@@ -23,10 +22,10 @@ class Discretised(NamedTuple):
 def policy_series() -> pd.DataFrame:
     """Each tool's flow in the model's units, in %, by the paper's footnote 30."""
     solution = solve(tools=False)
-    rest, parameters = solution.rest, solution.parameters
+    point, parameters = solution.stochastic_steady_state, solution.parameters
     series = data.load("fiscal_policies").reindex(SAMPLE, fill_value=0.0).set_axis(TOOLS, axis=1)
-    series["injections"] *= rest["GDP"] / (parameters["theta"] * rest["Eq"])
-    stock = series["guarantees"] * rest["GDP"] / (rest["lev"] * rest["B"])
+    series["injections"] *= point["GDP"] / (parameters["theta"] * point["Eq"])
+    stock = series["guarantees"] * point["GDP"] / (point["lev"] * point["B"])
     series["guarantees"] = (stock - parameters["theta_d"] * stock.shift(fill_value=0)).clip(lower=0)
     return series
 

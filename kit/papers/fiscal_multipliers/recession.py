@@ -4,10 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from kit import data
+from kit import Filtered, Histories, data, particle_filter
 from kit.errors import DegeneracyWarning, OffGridWarning, choose, silenced
-from kit.filters.particle.histories import Histories
-from kit.filters.particle.runs import Filtered, particle_filter
 from kit.papers.fiscal_multipliers.economies import APPENDIX_SIZES, TOOLS, solve
 from kit.papers.fiscal_multipliers.policies import SAMPLE, policy_dates
 
@@ -34,7 +32,7 @@ def filter_history(
     return particle_filter(
         solve(variant, grid), observed(), seed=0, particles=particles if main else particles // 2,
         errors=0.1, known=known, runs=8 if main else 3, paths=25 if main else 20,
-        fewest=2 if main else 1,  # Some variants barely fit the crisis's start. Their rows say so.
+        min_ess=2 if main else 1,  # Some variants barely fit the crisis's start. Their rows say so.
     )  # fmt: skip
 
 

@@ -2,10 +2,18 @@
 
 from kit.models.fiscal_stress import model
 from kit.papers.fiscal_stress.experiments import (
+    Stimulus,
     default_curve,
     multipliers_by_spell,
     shock_for_spell,
     stimulus,
 )
 
-__all__ = ["default_curve", "model", "multipliers_by_spell", "shock_for_spell", "stimulus"]
+__all__ = [
+    "Stimulus",
+    "default_curve",
+    "model",
+    "multipliers_by_spell",
+    "shock_for_spell",
+    "stimulus",
+]

@@ -2,54 +2,53 @@
 
 from collections.abc import Iterable, Iterator
 
+from kit import LinearSolution, find_equilibria, solve_linear, steady_state, trace_spells
 from kit.models.fiscal_stress import model
-from kit.papers.claim import Claim, number, statement
+from kit.papers.claim import Claim, Group, number, statement
 from kit.papers.fiscal_stress.experiments import multipliers_by_spell, shock_for_spell, stimulus
-from kit.solvers.equilibria import find_equilibria, trace_spells
-from kit.solvers.linear import LinearSolution, solve_linear
 
 PAPER_SHOCK = {"eps_xi": -0.04}
 DEBTS = (1.00, 1.19, 1.32)
 
 
-def claims(size: str) -> Iterator[Claim]:
-    solution, calm = solve_linear(model), solve_linear(model, stress="off")
-    yield from _calibration(solution)
-    yield from _crisis(solution, calm)
-    yield from _stimulus(solution, calm)
-    yield from _multipliers()
+def _with_and_without_stress() -> tuple[LinearSolution, LinearSolution]:
+    return solve_linear(model), solve_linear(model, stress="off")
 
 
 def _listed(values: Iterable[float], form: str = ".3f") -> str:
     return ", ".join(format(value, form) for value in values)
 
 
-def _calibration(solution: LinearSolution) -> Iterator[Claim]:
-    rest = solution.steady_state
+def _calibration(size: str) -> Iterator[Claim]:
+    steady = steady_state(model)
     yield number(
-        "Divertible share of capital", "Table 1", "0.4479", rest["lambda"], kind="chosen on"
+        "Divertible share of capital", "Table 1", "0.4479", steady["lambda"], kind="chosen on"
     )
-    yield number("Divertible share of bonds", "Table 1", "0.2239", rest["lambda_b"], kind="repeat")
+    yield number(
+        "Divertible share of bonds", "Table 1", "0.2239", steady["lambda_b"], kind="repeat"
+    )
     other = solve_linear(model, beta=0.99).steady_state["omega"]
     yield number(
-        "Start-up funds of new bankers", "Table 1", "0.0018", rest["omega"],
+        "Start-up funds of new bankers", "Table 1", "0.0018", steady["omega"],
         f"Table 1's discount factor, 0.99, gives {other:.4f}. The text's, 0.995, is the one that "
         "gives both divertible shares, and the kit uses it.", kind="chosen on",
     )  # fmt: skip
     yield number(
-        "Quarterly chance of default", "Section 3", "0.0048", rest["Pdef"], kind="chosen on"
+        "Quarterly chance of default", "Section 3", "0.0048", steady["Pdef"], kind="chosen on"
     )
     yield number(
-        "Quarters a price lasts", "Section 3", "4.5", 1 / (1 - rest["gamma"]), kind="input"
+        "Quarters a price lasts", "Section 3", "4.5", 1 / (1 - steady["gamma"]), kind="input"
     )
     yield number(
-        "Years a banker stays", "Section 3", "10", 1 / (1 - rest["theta"]) / 4, kind="input"
+        "Years a banker stays", "Section 3", "10", 1 / (1 - steady["theta"]) / 4, kind="input"
     )
-    yield number("Stimulus, % of spending", "Section 4.2", "5", rest["Y"] / rest["G"], kind="input")
+    yield number(
+        "Stimulus, % of spending", "Section 4.2", "5", steady["Y"] / steady["G"], kind="input"
+    )
 
 
-def _crisis(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]:
-    source = "Section 4.1"
+def _crisis(size: str) -> Iterator[Claim]:
+    (solution, calm), source = _with_and_without_stress(), "Section 4.1"
     ignored = solution.unconstrained().impulse_response(PAPER_SHOCK)
     yield number("4% shock, no bound: output trough, %", source, "-4", ignored["Y"].min())
     yield number("4% shock, no bound: lowest rate, % a year", source, "-2", ignored["i"].min())
@@ -90,8 +89,8 @@ def _crisis(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]:
     )  # fmt: skip
 
 
-def _stimulus(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]:
-    source = "Section 4.2"
+def _stimulus(size: str) -> Iterator[Claim]:
+    (solution, calm), source = _with_and_without_stress(), "Section 4.2"
     normal, unstressed = stimulus(solution, 0.0), stimulus(calm, 0.0)
     crisis = stimulus(solution, shock_for_spell(solution, 4))
     yield number(
@@ -121,7 +120,7 @@ def _stimulus(solution: LinearSolution, calm: LinearSolution) -> Iterator[Claim]
     )  # fmt: skip
 
 
-def _multipliers() -> Iterator[Claim]:
+def _multipliers(size: str) -> Iterator[Claim]:
     tables = {
         (debt, stress): multipliers_by_spell(solve_linear(model, debt=debt, stress=stress))
         for debt in DEBTS
@@ -170,3 +169,11 @@ def _multipliers() -> Iterator[Claim]:
         calm == sorted(calm, reverse=True), _listed(calm),
         remark="The paper does not say where in its range each shock is taken. We take the middle.",
     )  # fmt: skip
+
+
+GROUPS = [
+    Group(_calibration, ("Table 1", "Section 3", "Section 4.2")),
+    Group(_crisis, ("Section 4.1",)),
+    Group(_stimulus, ("Section 1", "Section 4.2")),
+    Group(_multipliers, ("Section 3", "Figure 5", "Figure 6")),
+]

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from math import nan
 from typing import Any
 
-from kit.language.parameters import Parameter, read_values
+from kit import Parameter, solve_linear
 from kit.models.fiscal_stress import model
 from kit.papers.fiscal_stress.experiments import MARGINAL, shock_for_spell, stimulus
-from kit.solvers.linear import solve_linear
 
 # The paper sizes its shock by the spell it causes, and so does a run that leaves eps_xi unset.
 SETTINGS = [
@@ -22,9 +21,8 @@ SETTINGS = [
 
 def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
     """Both sizes are the paper's full model."""
-    known = [*model.parameters.values(), *SETTINGS]
-    derived = {name: changes[name] for name in changes if name in model._calibrated}
-    values = read_values(known, {name: changes[name] for name in changes if name not in derived})
+    derived = {name: changes[name] for name in changes if name in model.calibrated_parameters}
+    values = model.parameter_values({n: changes[n] for n in changes if n not in derived}, *SETTINGS)
     solution = solve_linear(model, **{name: values[name] for name in model.parameters}, **derived)
     extra = {}
     if values["moments"]:

@@ -6,13 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from kit import LinearSolution, labelled, solve_piecewise, steady_state, trace_spells
 from kit.errors import NoSuchSpellError, ParameterError
-from kit.language.steady_state import steady_state
 from kit.models.fiscal_stress import model
-from kit.solvers.equilibria import trace_spells
-from kit.solvers.linear import LinearSolution
-from kit.solvers.piecewise import solve_piecewise
-from kit.solvers.tables import labelled
 
 QUARTERS = 20  # The paper's multipliers add up this many quarters, undiscounted.
 MARGINAL = 1e-5  # A stimulus too small to shorten the spell.
@@ -20,7 +16,23 @@ MARGINAL = 1e-5  # A stimulus too small to shorten the spell.
 
 @dataclass(frozen=True, eq=False)
 class Stimulus:
-    """A crisis, with and without extra spending."""
+    """A crisis with and without extra government spending, from `stimulus`.
+
+    Attributes
+    ----------
+    without, with_spending : DataFrame
+        The two paths, for 20 quarters.
+    spell_without, spell_with : list of int
+        Their quarters at the lower bound.
+    spending_share : float
+        Spending over output in the steady state.
+
+    Examples
+    --------
+    >>> from kit.papers.fiscal_stress import model, stimulus
+    >>> stimulus(kit.solve_linear(model), 0).cumulative_multiplier[[1, 20]].round(2).tolist()
+    [0.7, 0.41]
+    """
 
     without: pd.DataFrame
     with_spending: pd.DataFrame
@@ -41,6 +53,7 @@ class Stimulus:
 
     @property
     def multiplier(self) -> float:
+        """The cumulative multiplier over 20 quarters, undiscounted."""
         return float(self.cumulative_multiplier.iloc[-1])
 
 
@@ -53,7 +66,45 @@ def stimulus(
     guess: Iterable[int] = (),
     horizon: int = 60,
 ) -> Stimulus:
-    """Capital quality falls by surprise, and spending rises by 1% of output or by `eps_g`."""
+    """Compare a crisis with and without extra government spending.
+
+    The multiplier adds up 20 quarters of the difference between the two paths ::
+
+        sum of dY(t) / sum of dG(t).
+
+    Parameters
+    ----------
+    solution : LinearSolution
+        Of this paper's model, or of a changed copy.
+    eps_xi : float
+        The shock to capital quality. A crisis is negative.
+    eps_g : float, optional
+        The shock to log spending. By default, 1% of output.
+    bound : bool, default True
+        Honour the zero lower bound.
+    guess : list of int, optional
+        The spell to try first.
+    horizon : int, default 60
+        Periods within which a spell must end, up to 1,000.
+
+    Returns
+    -------
+    Stimulus
+        Both paths, and the multiplier.
+
+    Raises
+    ------
+    RegimeCycleError
+        If the shock is too large for any equilibrium to be found.
+    ParameterError
+        If `eps_g` is zero.
+
+    Examples
+    --------
+    >>> from kit.papers.fiscal_stress import model, stimulus
+    >>> round(stimulus(kit.solve_linear(model), eps_xi=0).multiplier, 2)
+    0.41
+    """
     share = solution.steady_state["G"] / solution.steady_state["Y"]
     eps_g = 0.01 / share if eps_g is None else eps_g
     if abs(eps_g) < 1e-9:
@@ -83,7 +134,32 @@ def _shock_by_spell(solution: LinearSolution) -> dict[int, float]:
 
 
 def shock_for_spell(solution: LinearSolution, quarters: int) -> float:
-    """A capital-quality shock that keeps the rate at its bound for this many quarters."""
+    """Size the capital-quality shock by the spell at the lower bound that it causes.
+
+    Parameters
+    ----------
+    solution : LinearSolution
+        Of this paper's model, or of a changed copy.
+    quarters : int
+        The length of the spell.
+
+    Returns
+    -------
+    float
+        The middle of the range of shocks that give it.
+
+    Raises
+    ------
+    NoSuchSpellError
+        If no shock does.
+
+    Examples
+    --------
+    >>> from kit.papers.fiscal_stress import model, shock_for_spell, stimulus
+    >>> solution = kit.solve_linear(model)
+    >>> len(stimulus(solution, shock_for_spell(solution, 3)).spell_without)
+    3
+    """
     shocks = _shock_by_spell(solution)
     if quarters not in shocks:
         raise NoSuchSpellError(
@@ -95,7 +171,27 @@ def shock_for_spell(solution: LinearSolution, quarters: int) -> float:
 
 
 def multipliers_by_spell(solution: LinearSolution, longest: int = 5) -> pd.DataFrame:
-    """The multiplier of 1% of output, and of the first dollar, for each spell that can occur."""
+    """Compute the multiplier for each length of spell that can occur, as in the paper's Figure 5.
+
+    Parameters
+    ----------
+    solution : LinearSolution
+        Of this paper's model, or of a changed copy.
+    longest : int, default 5
+        Leave longer spells out.
+
+    Returns
+    -------
+    DataFrame
+        By quarters at the bound: the shock `eps_xi`, the `multiplier` of 1% of output, and the
+        `marginal` multiplier of the first dollar.
+
+    Examples
+    --------
+    >>> from kit.papers.fiscal_stress import model, multipliers_by_spell
+    >>> multipliers_by_spell(kit.solve_linear(model))["multiplier"].is_monotonic_increasing
+    True
+    """
     rows = {
         quarters: {
             "eps_xi": shock,
@@ -109,6 +205,24 @@ def multipliers_by_spell(solution: LinearSolution, longest: int = 5) -> pd.DataF
 
 
 def default_curve(debts: Sequence[float], **parameters: float) -> pd.Series:
-    """The quarterly chance of default, in %, at each ratio of debt to annual output."""
+    """Trace the fiscal limit: the probability of sovereign default at each level of debt.
+
+    Parameters
+    ----------
+    debts : list of float
+        Ratios of public debt to annual output.
+    **parameters
+        Values that replace the model's own, by name.
+
+    Returns
+    -------
+    Series
+        The quarterly probability, in %.
+
+    Examples
+    --------
+    >>> kit.papers.fiscal_stress.default_curve([1.0, 1.3]).round(2).tolist()
+    [0.04, 2.1]
+    """
     chances = [100 * steady_state(model, debt=debt, **parameters)["Pdef"] for debt in debts]
     return pd.Series(chances, index=pd.Index(debts, name="debt over annual output"))

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
-from kit.estimation.priors import Beta, InverseGamma, Normal, Prior, Uniform
-from kit.language.model import Model
+from kit import Model
+from kit.estimation import Beta, InverseGamma, Normal, Prior, Uniform
 from kit.models import household_variants as variants
 from kit.models.household_leverage import nation, states
 
@@ -36,7 +36,32 @@ def _changed(variant: Callable[[Model], Model], model: Model) -> Model:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """`weights` are by state, and are scaled to sum to one; by default they are equal."""
+    """What is estimated, and with what priors, as a change to the baseline.
+
+    A shock's parameter is named for its model, as in `state_rho_m` and `nation_sigma_z`.
+
+    Parameters
+    ----------
+    fixed : dict, optional
+        Parameters held at these values.
+    extra : dict, optional
+        Priors for further parameters, or in place of the usual ones.
+    variant : callable, optional
+        Turns each model into a changed one, as `government` does.
+    weights : dict, optional
+        By state. They are scaled to sum to one, and by default are equal.
+    without_states : tuple of str, optional
+        Postal codes of states to leave out.
+    national : bool, default True
+        Use the national data too.
+    uniform : bool, default False
+        Flat priors for alpha and the shocks' standard deviations.
+
+    Examples
+    --------
+    >>> "alpha" in kit.papers.household_leverage.Case(fixed={"alpha": 5}).priors
+    False
+    """
 
     fixed: Mapping[str, float] = field(default_factory=dict)
     extra: Mapping[str, Prior] = field(default_factory=dict)
@@ -48,6 +73,7 @@ class Case:
 
     @property
     def models(self) -> dict[str, Model]:
+        """The "state" model, and the "nation" if its data are used."""
         models = {"state": states, "nation": nation} if self.national else {"state": states}
         return {
             level: _changed(self.variant, m) if self.variant else m for level, m in models.items()
@@ -55,6 +81,7 @@ class Case:
 
     @property
     def priors(self) -> dict[str, Prior]:
+        """The prior of each estimated parameter."""
         priors: dict[str, Prior] = {**STRUCTURAL, **self.extra}
         if self.uniform:
             priors["alpha"] = Uniform(1, 10)

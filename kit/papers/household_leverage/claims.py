@@ -9,13 +9,13 @@ from math import nan
 
 import pandas as pd
 
-from kit.errors import NotConvergedWarning, silenced
-from kit.papers.claim import Claim, number, published_table
+from kit.errors import NotConvergedWarning
+from kit.papers.claim import Claim, Group, number, published_table
 from kit.papers.household_leverage import experiments, liquidity
 from kit.papers.household_leverage.estimates import estimate, find_mode, solutions
 from kit.papers.household_leverage.identification import gmm_estimate, projections
 
-OPENING_SOURCES = {"Table 1"}
+SAID_IN_THE_ROWS = NotConvergedWarning
 HORIZONS = {
     "Table 8": None,
     "Table 9": 2,
@@ -39,25 +39,11 @@ MODES = {
 }
 
 
-def claims(size: str) -> list[Claim]:
-    with silenced(NotConvergedWarning):
-        parts = (
-            opening_claims(size),
-            _variances(),
-            _posterior(size),
-            _cases(size),
-            _identification(),
-            _states(size),
-            _nation(size),
-        )
-        return [claim for part in parts for claim in part]
-
-
 def _rows(*sources: str) -> list[dict[str, str]]:
     return [row for row in published_table(__package__) if row["source"] in sources]
 
 
-def opening_claims(size: str) -> Iterator[Claim]:
+def _liquidity(size: str) -> Iterator[Claim]:
     for row in _rows("Table 1"):
         value = liquidity.table(alpha=row["column"])[row["row"]]
         yield number(
@@ -73,7 +59,7 @@ def paper_means(table: str) -> dict[str, float]:
     return {row["row"]: float(row["published"]) * float(row["column"]) for row in _rows(table)}
 
 
-def _variances() -> Iterator[Claim]:
+def _variances(size: str) -> Iterator[Claim]:
     economies = {False: solutions(), True: solutions("government", **paper_means("Table 4 means"))}
     shares = {
         (source, level): solution.unconstrained().variance_decomposition(horizon)
@@ -119,7 +105,7 @@ def _posterior(size: str) -> Iterator[Claim]:
         )
         yield number(
             f"Posterior mean of {_in_units(row)}", "Table 2", row["published"], mean / unit,
-            remark=remark, error=chains.draws[row["row"]].std() / effective**0.5 / unit,
+            remark=remark, error=_sampling_errors("baseline", size)[row["row"]] / unit,
         )  # fmt: skip
 
 
@@ -132,7 +118,7 @@ def _cases(size: str) -> Iterator[Claim]:
         case, name = row["column"], row["row"]
         yield number(
             f"{name}: {'no population weights' if case == 'baseline' else case}", "Table 3",
-            row["published"], estimated(case, size)[name], error=_sampling_error(case, size, name),
+            row["published"], estimated(case, size)[name], error=_sampling_errors(case, size).get(name),
             kind="repeat" if case in ("baseline", *MODES.values()) else "prediction",
             remark="Ours is the mode." * (size == "class" and case != "baseline"),
         )  # fmt: skip
@@ -149,22 +135,16 @@ def _cases(size: str) -> Iterator[Claim]:
         )  # fmt: skip
 
 
-def _sampling_error(case: str, size: str, name: str) -> float | None:
-    if case != "baseline" and size == "class":
-        return None
-    deviation, effective = _spread(case, size).loc[name]
-    return float(deviation / effective**0.5)
-
-
 @cache
-def _spread(case: str, size: str) -> pd.DataFrame:
+def _sampling_errors(case: str, size: str) -> dict[str, float]:
+    """Of the posterior means. A mode has none."""
+    if case != "baseline" and size == "class":
+        return {}
     chains = estimate(case, size)
-    return pd.DataFrame(
-        {"deviation": chains.draws.std(), "effective": chains.summary().iloc[:, -1]}
-    )
+    return (chains.draws.std() / chains.summary()["effective size"] ** 0.5).to_dict()
 
 
-def _identification() -> Iterator[Claim]:
+def _identification(size: str) -> Iterator[Claim]:
     alpha = gmm_estimate().values["alpha"]
     yield number("GMM estimate of alpha", "Section 14", "2.9", alpha, remark=FIGURES)
     for (label, table), published in zip(projections().items(), ["0.05", "0.1"], strict=True):
@@ -235,3 +215,14 @@ def _nation(size: str) -> Iterator[Claim]:
     yield number(
         "Peak default rate, % (a little under this)", "Section 15", "4", peak, remark=UNSEEN
     )
+
+
+GROUPS = [
+    Group(_liquidity, ("Table 1",)),
+    Group(_variances, tuple(HORIZONS)),
+    Group(_posterior, ("Table 2",)),
+    Group(_cases, ("Table 3", *MODES)),
+    Group(_identification, ("Section 13", "Section 14")),
+    Group(_states, ("Main text", "Section 15")),
+    Group(_nation, ("Main text", "Section 15")),
+]

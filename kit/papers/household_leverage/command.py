@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from kit import replicate
 from kit.papers.household_leverage import liquidity, solutions
-from kit.papers.household_leverage.claims import claims
 
 
 def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -23,4 +23,4 @@ def run(size: str, changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def prepare() -> None:
-    list(claims("class"))  # The lessons use nothing that the scoreboard does not.
+    replicate("household-leverage")  # The lessons use nothing that the scoreboard does not.

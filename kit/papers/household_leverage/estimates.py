@@ -3,23 +3,16 @@
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from kit import cache
-from kit.errors import NotSavedError, StoredFileError, UnknownNameError, choose
-from kit.estimation.chains import Chains
-from kit.estimation.metropolis import metropolis
-from kit.estimation.posterior import Mode, Posterior
-from kit.filters.kalman import KalmanFilter
-from kit.language.description import substance
-from kit.language.model import Model
+from kit import KalmanFilter, LinearSolution, Model, solve_linear
+from kit.errors import UnknownNameError, choose
+from kit.estimation import Chains, Mode, Posterior, metropolis
 from kit.papers.household_leverage.cases import CASES, Case
 from kit.papers.household_leverage.observations import durations, national_data, state_data
-from kit.solvers.linear import LinearSolution, solve_linear
 
 CHAINS_AND_DRAWS = {"class": (4, 5_000), "paper": (2, 100_000)}
 
@@ -40,7 +33,31 @@ def _own(level: str, model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def solutions(case: str | Case = "baseline", **values: Any) -> dict[str, LinearSolution]:
-    """The "state" and "nation" models, at the paper's posterior means except for `values`."""
+    """Solve the state and the national model, at the paper's posterior means.
+
+    Parameters
+    ----------
+    case : str or Case, default "baseline"
+        A name in `CASES`, or a case of your own.
+    **values
+        Other values. A plain name applies to both models, and `state_rho_m` to one.
+
+    Returns
+    -------
+    dict of LinearSolution
+        Under "state" and "nation".
+
+    Raises
+    ------
+    UnknownNameError
+        If there is no such case or parameter.
+
+    Examples
+    --------
+    >>> both = kit.papers.household_leverage.solutions(state_rho_m=0.9)
+    >>> [solution.parameters["rho_m"] for solution in both.values()]
+    [0.9, 0.5]
+    """
     case = as_case(case)
     known = [
         f"{prefix}{name}"
@@ -92,30 +109,38 @@ class _Likelihood:
 def posterior(
     case: str | Case = "baseline", *, states: pd.DataFrame | None = None, information: float = 1.0
 ) -> Posterior:
-    """The states count as `information` independent economies in all; the paper's weights make it one."""
+    """Build the joint posterior of the state and the national data.
+
+    The log likelihood is the nation's plus a weighted mean of the states'.
+
+    Parameters
+    ----------
+    case : str or Case, default "baseline"
+        A name in `CASES`, or a case of your own.
+    states : DataFrame, optional
+        Other state data, laid out as `state_data`.
+    information : float, default 1
+        How many independent economies the states count as in all. The paper's weights make it one.
+
+    Returns
+    -------
+    Posterior
+        To evaluate, maximise or sample.
+
+    Raises
+    ------
+    DataError
+        If the state data seem to be in the wrong units.
+
+    Examples
+    --------
+    >>> kit.papers.household_leverage.posterior("state data only").priors["alpha"]
+    Normal(mean=2.5, std=1.0, above=1.0)
+    """
     case = as_case(case)
     likelihood = _Likelihood(case, states, information)
     likelihood.filters["state"].check_units(solve_linear(CASES["baseline"].models["state"]))
     return Posterior(likelihood, case.priors)
-
-
-def _key(case: Case, *settings: Any) -> str:
-    layers = (
-        "language",
-        "solvers/*.py",
-        "filters/kalman.py",
-        "filters/kalman_core.py",
-        "estimation",
-        "papers/household_leverage/estimates.py",
-    )
-    models = [
-        (substance(model), [parameter.value for parameter in model.parameters.values()])
-        for model in case.models.values()
-    ]
-    data = [table.to_csv() for table in (state_data(), national_data(), durations())]
-    weights = None if case.weights is None else dict(case.weights)
-    choices = case.priors, dict(case.fixed), weights, case.without_states
-    return cache.digest(cache.source_digest(*layers), models, data, choices, settings)
 
 
 @lru_cache(maxsize=32)
@@ -123,24 +148,17 @@ def find_mode(case: str | Case = "baseline", curvature: bool = False) -> Mode:
     """The baseline's search starts from the priors' medians, and any other from where it ended."""
     case = as_case(case)
     curvature = curvature or case is CASES["baseline"]
-    key = _key(case, curvature)
-    if stored := cache.recall("mode", key):
-        about, covariance = stored[0], stored[1].get("covariance")
-        return Mode(pd.Series(about["values"]), about["height"], covariance, about["centre"])
     start = {}
     if case is not CASES["baseline"]:
         start = {
             name: x
-            for name, x in (find_mode()._centre or {}).items()
+            for name, x in (find_mode().centre or {}).items()
             if name in case.priors and np.isfinite(case.priors[name].log_density(x))
         }
         # With persistent surprises, the same shifter needs much smaller ones.
         for name in (name for name in case.priors if "rho_eps" in name):
             start[name.replace("rho_eps", "sigma")] /= 10
-    mode = posterior(case).mode(start, curvature=curvature)
-    about = {"values": mode.values.to_dict(), "height": mode.log_posterior, "centre": mode._centre}
-    cache.keep("mode", key, about, {"covariance": mode._covariance} if curvature else {})
-    return mode
+    return posterior(case).mode(start, curvature=curvature, store=True)
 
 
 def estimate(
@@ -148,24 +166,7 @@ def estimate(
 ) -> Chains:
     """Metropolis chains, kept in the cache folder as they grow, so an interruption loses little."""
     case, (chains, draws) = as_case(case), choose("size", size, CHAINS_AND_DRAWS)
-    target, mode = posterior(case), find_mode(case, curvature=True)
-
-    def sample(file: Path | None) -> Chains:
-        return metropolis(
-            target, mode, seed=0, draws=draws, chains=chains, file=file, executor=executor
-        )
-
-    file = cache.folder("chain", f"{_key(case, chains, draws)}.npz")
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        cache.touch(file)
-        try:
-            return sample(file)
-        except NotSavedError:
-            raise
-        except StoredFileError:
-            file.unlink()
-            return sample(file)
-    except OSError as error:
-        cache.warn_not_kept("chain", error)
-        return sample(None)
+    mode = find_mode(case, curvature=True)
+    return metropolis(
+        posterior(case), mode, seed=0, draws=draws, chains=chains, executor=executor, store=True
+    )

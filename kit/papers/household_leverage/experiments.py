@@ -5,11 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from kit import KalmanFilter, Smoothed, solve_piecewise
 from kit.errors import choose
-from kit.filters.kalman import KalmanFilter, Smoothed
 from kit.papers.household_leverage.cases import Case
 from kit.papers.household_leverage.estimates import as_case, filters, solutions
-from kit.solvers.piecewise import solve_piecewise
 
 EPISODES = {"boom": ("2002Q1", "2007Q1"), "bust": ("2007Q1", "2010Q1")}
 CREDIT = ["eps_m"]
@@ -21,7 +20,27 @@ def _filters(case: Case) -> dict[str, KalmanFilter]:
 
 
 def smoothed(level: str, case: str | Case = "baseline", **values: Any) -> Smoothed:
-    """The history of the "state"s or the "nation", at the paper's posterior means or at `values`."""
+    """Run the Kalman smoother on the state or the national data.
+
+    Parameters
+    ----------
+    level : {"state", "nation"}
+        Which.
+    case : str or Case, default "baseline"
+        A name in `CASES`, or a case of your own.
+    **values
+        Parameters, as for `solutions`. The others are at the paper's posterior means.
+
+    Returns
+    -------
+    Smoothed
+        The history, and each shock's part in it.
+
+    Examples
+    --------
+    >>> kit.papers.household_leverage.smoothed("nation")
+    <Smoothed history of 'household leverage: the nation', 1984Q1 to 2015Q1>
+    """
     return choose("level", level, _filters(as_case(case))).smooth(solutions(case, **values)[level])
 
 
@@ -35,7 +54,29 @@ def slope(y: pd.Series, x: pd.Series) -> float:
 
 
 def credit_slopes(states: Smoothed) -> pd.DataFrame:
-    """Across states, the slope of the change due to credit shocks on the change in the data."""
+    """Measure how much of the differences between states credit shocks explain.
+
+    Each entry is the slope, across states, of the change that credit shocks alone would cause on
+    the change in the data.
+
+    Parameters
+    ----------
+    states : Smoothed
+        From ``smoothed("state")``.
+
+    Returns
+    -------
+    DataFrame
+        For the boom of 2002-07 and the bust of 2007-10, by employment and consumption.
+
+    Examples
+    --------
+    >>> from kit.papers.household_leverage import credit_slopes, smoothed
+    >>> credit_slopes(smoothed("state")).round(1)
+          employment  consumption
+    boom         0.5          0.3
+    bust         0.5          0.5
+    """
     slopes = {}
     for label, name in [("employment", "n"), ("consumption", "c")]:
         credit, actual = states.across_panels(name, only=CREDIT), states.across_panels(name)
@@ -56,7 +97,27 @@ def sectoral_elasticities(states: Smoothed) -> pd.Series:
 
 
 def credit_in_the_nation(nation: Smoothed, variable: str = "n") -> pd.DataFrame:
-    """What credit shocks add to a variable, from 2007Q1, under three kinds of monetary policy."""
+    """Compute what credit shocks add to a national variable, under three monetary policies.
+
+    Parameters
+    ----------
+    nation : Smoothed
+        From ``smoothed("nation")``.
+    variable : str, default "n"
+        By default, employment.
+
+    Returns
+    -------
+    DataFrame
+        By quarter, relative to 2007Q1: with no lower bound, with the bound and forward guidance,
+        and with the bound alone.
+
+    Examples
+    --------
+    >>> from kit.papers.household_leverage import credit_in_the_nation, smoothed
+    >>> print(credit_in_the_nation(smoothed("nation")).loc["2012Q4", "no lower bound"].round(1))
+    -1.2
+    """
     solution, shocks = nation.solution, nation.shocks()
 
     def endogenous_spells(surprises: pd.DataFrame) -> pd.Series:

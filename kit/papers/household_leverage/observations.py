@@ -14,7 +14,18 @@ STATE_SERIES = {
 
 
 def state_data() -> pd.DataFrame:
-    """By (state, quarter). Each year is observed in its first quarter, as in the paper."""
+    """Load the states' data, relative to the nation, under the model's names and in its units.
+
+    Returns
+    -------
+    DataFrame
+        By (state, quarter). Each year is observed in its first quarter, as in the paper.
+
+    Examples
+    --------
+    >>> list(kit.papers.household_leverage.state_data())
+    ['c', 'n', 'w', 'debt_to_income', 'e']
+    """
     yearly = 100 * data.load("leverage_states")[list(STATE_SERIES)].rename(columns=STATE_SERIES)
     names, years = yearly.index.levels
     yearly.index = yearly.index.set_levels(
@@ -25,12 +36,34 @@ def state_data() -> pd.DataFrame:
 
 
 def durations() -> pd.Series:
-    """How many more quarters markets expected at the lower bound."""
+    """Load the expected durations of the zero lower bound.
+
+    Returns
+    -------
+    Series
+        For each quarter at the bound, how many more markets expected.
+
+    Examples
+    --------
+    >>> str(kit.papers.household_leverage.durations().index[0])
+    '2009Q1'
+    """
     return data.load("leverage_zlb_durations")["expected_zlb_quarters"]
 
 
 def national_data() -> pd.DataFrame:
-    """At the lower bound the policy rate tells us nothing new, so it counts as missing."""
+    """Load the national data, under the model's names and in its units.
+
+    Returns
+    -------
+    DataFrame
+        By quarter. At the lower bound the policy rate tells nothing new, and is missing.
+
+    Examples
+    --------
+    >>> bool(np.isnan(kit.papers.household_leverage.national_data().loc["2012Q1", "policy_rate"]))
+    True
+    """
     raw = data.load("leverage_aggregate")
     percent = {
         "employment": "n", "debt": "book_debt", "house_prices": "house_price_growth",

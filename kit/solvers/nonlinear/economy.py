@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +11,14 @@ from kit.errors import ParameterError, UnknownNameError
 from kit.language.codegen import Array, compile_function
 from kit.language.model import Model
 from kit.language.steady_state import SteadyState
-from kit.solvers import machine
+from kit.solvers.jit import callbacks
+from kit.solvers.memory import require_memory
 from kit.solvers.nonlinear import exogenous, interpolation, node, source
+from kit.solvers.nonlinear.iterate import Iterate
 from kit.solvers.nonlinear.method import Axis, GridSpec, Method, Quadrature, Rouwenhorst
 from kit.solvers.nonlinear.plan import EXTRA_COLUMNS, Plan
 from kit.solvers.nonlinear.sizes import Sizes
-
-if TYPE_CHECKING:
-    from kit.solvers.nonlinear.starting import Iterate
+from kit.solvers.parallel import parallel_for
 
 
 class Program:
@@ -28,15 +28,15 @@ class Program:
         self, plan: Plan, code: str, names: tuple[str, ...] = ("system", "outputs")
     ) -> None:
         self.plan, self.source, self.names, model = plan, code, names, plan.model
-        parameters = [model[name] for name in (*model.parameters, *model._calibrated)]
+        parameters = [model[name] for name in (*model.parameters, *model.calibrated_parameters)]
         self.process_terms = {
-            name: compile_function([parameters], [*terms, model.shocks[shock].deviation])
-            for name, (shock, *terms) in plan.processes.items()
+            name: compile_function([parameters], [*terms, model.shocks[shock].std])
+            for name, (shock, *terms) in plan.autoregressions.items()
         }
 
     @property
     def functions(self) -> tuple[Any, ...]:
-        return machine.callbacks(self.source, self.names, node.GENERATED)
+        return callbacks(self.source, self.names, node.GENERATED)
 
 
 @cache
@@ -67,24 +67,26 @@ class Economy:
         self.plan = plan = self.program.plan
         complete = self._completed(grid)
         self._check(complete)
-        self.drivers = self._drivers(complete)
-        self.regimes = list(self.model._regimes) or ["only"]
-        self.points = {name: driver.nodes for name, driver in self.drivers.items()}
+        self.processes = self._discretised(complete)
+        self.regimes = list(self.model.regimes) or ["only"]
+        self.points = {name: process.nodes for name, process in self.processes.items()}
         self.points |= {name: np.array(grid[name].points) for name in plan.states}
-        self.coordinates = [*plan.states, *self.drivers]
+        self.coordinates = [*plan.states, *self.processes]
         self.stored = len(plan.expectations)
         variables = list(self.model.variables)
-        results = [*variables, *(s.name for s in plan.expectations), "#test", "#veto"]
+        results = [*variables, *(s.name for s in plan.expectations), "#test", "#sunspot"]
         self.columns = {name: k for k, name in enumerate([*results, *EXTRA_COLUMNS])}
         self._counts = len(plan.states), len(self.coordinates), len(variables), len(results)
         self._lay_out()
 
     def _program(self) -> Program:
-        return self.model._derive(_program_builder(self.method.unknowns))
+        return self.model.cached(_program_builder(self.method.unknowns))
 
     def _completed(self, grid: GridSpec) -> GridSpec:
         """An iid process with no grid stays at its mean, and `solve_global` warns of it."""
-        iid = [name for name, process in self.plan.processes.items() if process.persistence == 0]
+        iid = [
+            name for name, process in self.plan.autoregressions.items() if process.persistence == 0
+        ]
         return dict.fromkeys(iid, Rouwenhorst(1)) | dict(grid)
 
     def _lay_out(self) -> None:
@@ -92,17 +94,17 @@ class Economy:
         self.node_axes = self.points
         self.shape = tuple(map(len, self.points.values()))
         self.size = math.prod(self.shape)
-        lattice = math.prod(len(d.lattice) / len(d.nodes) for d in self.drivers.values())
+        lattice = math.prod(len(d.lattice) / len(d.nodes) for d in self.processes.values())
         per_node = len(self.regimes) * 2 * (len(plan.unknowns) + self.stored)
-        per_node += self.stored * (4 + 2 * method.acceleration + math.ceil(2 * lattice))
-        machine.require_memory(
-            self.size * per_node, f"A grid of {self.size:,} nodes", "Use fewer points."
+        per_node += self.stored * (
+            4 + 2 * method.iteration.anderson_memory + math.ceil(2 * lattice)
         )
+        require_memory(self.size * per_node, f"A grid of {self.size:,} nodes", "Use fewer points.")
         strides = {name: math.prod(self.shape[k + 1 :]) for k, name in enumerate(self.points)}
         reach = [(self.grid[name].below, self.grid[name].above) for name in plan.states]
         self.axes = interpolation.pack(
             [self.points[name] for name in self.coordinates],
-            reach + [(math.inf, math.inf)] * len(self.drivers),
+            reach + [(math.inf, math.inf)] * len(self.processes),
             [strides[name] for name in self.coordinates],
         )
 
@@ -114,7 +116,7 @@ class Economy:
             (self.size, self.stored), (*by_node, len(self.plan.unknowns)), (*by_node, self.stored + 2),
         ]  # fmt: skip
 
-    def advance(self, state: "Iterate", paths: int, block: int, *arguments: Any) -> None:
+    def advance(self, state: Iterate, paths: int, block: int, *arguments: Any) -> None:
         """Carry paths through their shocks. The arguments are those of `node.advance`."""
         self.run(node.advance, paths, block, state.expectations, state.policy, *arguments)
 
@@ -151,7 +153,7 @@ class Economy:
             scratch = *(np.zeros(n + 16)[8:-8] for n in lengths), np.zeros((20, unknowns))[8:12]
             loop(*functions, packed, scratch, *arguments, start, stop)
 
-        machine.share(task, count, block)
+        parallel_for(task, count, block)
 
     def point(self, index: int) -> str:
         """A node in words."""
@@ -164,30 +166,30 @@ class Economy:
             raise UnknownNameError.among("state", name, plan.states + plan.exogenous)
         for name in (name for name in plan.states if not isinstance(grid.get(name), Axis)):
             raise ParameterError(f"{name} is a state, so the grid needs its points.")
-        for name in plan.processes:
+        for name in plan.autoregressions:
             if not isinstance(grid.get(name), Rouwenhorst | Quadrature):
                 raise ParameterError(f"The grid needs a Rouwenhorst or a Quadrature for {name}.")
-        for name, chain in self.model._chains.items():
+        for name, chain in self.model.chains.items():
             allowed = tuple(sorted(chain.values)), chain.values[:1]
             if name in grid and grid[name].points not in allowed:
                 raise ParameterError(f"The grid for {name} is all its values, or only the first.")
 
-    def _drivers(self, grid: GridSpec) -> dict[str, exogenous.Driver]:
-        drivers: dict[str, exogenous.Driver] = {}
+    def _discretised(self, grid: GridSpec) -> dict[str, exogenous.ExogenousProcess]:
+        processes: dict[str, exogenous.ExogenousProcess] = {}
         parameters = np.array(list(self.steady.parameters.values()))
         for name in self.plan.exogenous:
-            if chain := self.model._chains.get(name):
+            if chain := self.model.chains.get(name):
                 kept = len(grid[name].points if name in grid else chain.values)
-                drivers[name] = exogenous.from_chain(chain, self.steady, drivers, kept)
+                processes[name] = exogenous.from_chain(chain, self.steady, processes, kept)
             else:
                 terms, shock = (
                     self.program.process_terms[name](parameters),
-                    self.plan.processes[name].shock,
+                    self.plan.autoregressions[name].shock,
                 )
-                drivers[name] = exogenous.from_process(
-                    name, shock, terms, grid[name], bool(self.model._regimes)
+                processes[name] = exogenous.from_process(
+                    name, shock, terms, grid[name], bool(self.model.regimes)
                 )
-        return drivers
+        return processes
 
     def _by_unknown(self, multiples: Mapping[str, float]) -> Array:
         """Multiples of the steady state as values, with NaN for the unknowns not named."""
@@ -208,14 +210,14 @@ class Economy:
         sizes = [stride(unknown.name) for unknown in self.plan.unknowns]
         return np.array(
             [
-                self.method.largest_step * np.array(sizes),
-                *map(self._by_unknown, self.method.restarts),
+                self.method.iteration.max_step * np.array(sizes),
+                *map(self._by_unknown, self.method.iteration.restarts),
             ]
         )
 
     def _starts(self) -> Array:
-        for name in (name for name in self.method.starts if name not in self.regimes):
+        for name in (name for name in self.method.selection.starts if name not in self.regimes):
             raise UnknownNameError.among("regime", name, self.regimes)
         return np.array(
-            [self._by_unknown(self.method.starts.get(name, {})) for name in self.regimes]
+            [self._by_unknown(self.method.selection.starts.get(name, {})) for name in self.regimes]
         )

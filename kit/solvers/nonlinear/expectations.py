@@ -1,4 +1,4 @@
-"""From next period's integrands at every node to their expectations today."""
+"""Step 2 of time iteration: from next period's integrands to their expectations today."""
 
 import math
 from typing import Any
@@ -8,26 +8,26 @@ from numba import int64
 
 from kit.errors import UnknownNameError
 from kit.language.codegen import Array
-from kit.solvers import machine
+from kit.solvers.jit import F1, F2, F3, kernel
 from kit.solvers.nonlinear import interpolation
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.exogenous import expected_over, normal_weights
 from kit.solvers.nonlinear.interpolation import along_axis
-from kit.solvers.nonlinear.node import F1, F2, F3
+from kit.solvers.parallel import parallel_for
 
 
-@machine.kernel(F3, F1, F2, F1, F3, F1, int64, int64)
+@kernel(F3, F1, F2, F1, F3, F1, int64, int64)
 def _mix(
     results: Any,
     axes: Any,
     lattice: Any,
     corners: Any,
     mixed: Any,
-    blur: Any,
+    bandwidth: Any,
     start: int,
     stop: int,
 ) -> None:
-    """At each lattice point, weigh the regimes by the selection rule, blurred over `blur`."""
+    """At each lattice point, weigh the regimes by the selection rule, smoothed over `bandwidth`."""
     last, width = len(results) - 1, mixed.shape[2]
     for point in range(start, stop):
         dimensions = lattice.shape[1]
@@ -38,29 +38,37 @@ def _mix(
             mixed[point, state] = 0.0
             left = 1.0
             for regime in range(last + 1):
-                test = veto = 0.0
+                test = p_sunspot = 0.0
                 for c in range(1, 2 * int(corners[0]), 2):
                     test += corners[c + 1] * results[regime, int(corners[c]) + state, width]
-                    veto += corners[c + 1] * results[regime, int(corners[c]) + state, width + 1]
-                passes = min(max(0.5 + test / blur[regime], 0.0), 1.0) * (1 - veto)
-                chance = left if regime == last else left * passes
-                for c in range(1, 2 * int(corners[0]) if chance > 0 else 0, 2):
+                    p_sunspot += (
+                        corners[c + 1] * results[regime, int(corners[c]) + state, width + 1]
+                    )
+                passes = min(max(0.5 + test / bandwidth[regime], 0.0), 1.0) * (1 - p_sunspot)
+                probability = left if regime == last else left * passes
+                for c in range(1, 2 * int(corners[0]) if probability > 0 else 0, 2):
                     for k in range(width):
                         mixed[point, state, k] += (
-                            chance * corners[c + 1] * results[regime, int(corners[c]) + state, k]
+                            probability
+                            * corners[c + 1]
+                            * results[regime, int(corners[c]) + state, k]
                         )
-                left -= chance
+                left -= probability
                 if left <= 0:
                     break
 
 
 class Integrator:
     def __init__(self, economy: Economy) -> None:
-        self.economy, self.drivers = economy, list(economy.drivers.values())
+        self.economy, self.processes = economy, list(economy.processes.values())
         states = len(economy.plan.states)
-        self.shape = (*(len(d.lattice) for d in self.drivers), *economy.shape[len(self.drivers) :])
+        self.shape = (
+            *(len(d.lattice) for d in self.processes),
+            *economy.shape[len(self.processes) :],
+        )
         mesh = [
-            axis.ravel() for axis in np.meshgrid(*(d.lattice for d in self.drivers), indexing="ij")
+            axis.ravel()
+            for axis in np.meshgrid(*(d.lattice for d in self.processes), indexing="ij")
         ]
         # Each row is a point whose states are left blank, then the number of states.
         self.lattice = np.full(
@@ -68,53 +76,53 @@ class Integrator:
         )
         self.lattice[:, states:-1] = np.transpose(mesh)
         tests = [economy.divisors.get(f"regime {name}", 1.0) for name in economy.regimes]
-        self.blur = economy.method.blur * np.array(tests)
+        self.bandwidth = economy.method.selection.bandwidth * np.array(tests)
         self.kernels = {
-            state: _smoothing_kernel(economy, state) for state in economy.method.smoothing
+            state: _smoothing_kernel(economy, state) for state in economy.method.selection.smoothing
         }
 
     def __call__(self, results: Array) -> Array:
-        """`results` has the integrands, the test and the veto, by regime and node."""
+        """`results` is `Iterate.results`: the integrands, by regime and node, and the selection rule."""
         table = self._select(results).reshape(*self.shape, -1)
         names = list(self.economy.points)
-        where = self.economy.method.smooth_where
+        where = self.economy.method.selection.smooth_where
         part: Any = ...
         if where and self.kernels:
-            chain = self.economy.drivers[where]
-            part = (*[slice(None)] * names.index(where), chain.nodes != chain.rest)
-        for state, kernel in self.kernels.items():
-            table[part] = along_axis(kernel, table[part], names.index(state))
-        return expected_over(self.drivers, table).reshape(self.economy.size, -1)
+            chain = self.economy.processes[where]
+            part = (*[slice(None)] * names.index(where), chain.nodes != chain.steady_state)
+        for state, weights in self.kernels.items():
+            table[part] = along_axis(weights, table[part], names.index(state))
+        return expected_over(self.processes, table).reshape(self.economy.size, -1)
 
     def _select(self, results: Array) -> Array:
         if len(results) == 1:
             return results[0, :, :-2].copy()
         economy = self.economy
         mixed = np.empty(
-            (len(self.lattice), math.prod(self.shape[len(self.drivers) :]), results.shape[2] - 2)
+            (len(self.lattice), math.prod(self.shape[len(self.processes) :]), results.shape[2] - 2)
         )
 
         def task(start: int, stop: int) -> None:
-            corners = np.zeros(17 + 2 ** (len(self.drivers) + 1))
+            corners = np.zeros(17 + 2 ** (len(self.processes) + 1))
             _mix(
                 results,
                 economy.axes,
                 self.lattice,
                 corners,
                 mixed,
-                self.blur,
+                self.bandwidth,
                 start,
                 stop,
             )
 
-        machine.share(task, len(mixed), max(1, 20_000 // mixed.shape[1]))
+        parallel_for(task, len(mixed), max(1, 20_000 // mixed.shape[1]))
         return mixed
 
 
 def _smoothing_kernel(economy: Economy, state: str) -> Array:
     """Normal weights along one state, narrowed near its ends so that they stay centred."""
-    width, where = economy.method.smoothing[state], economy.method.smooth_where
-    for name, known in [(state, economy.plan.states), (where, ["", *economy.model._chains])]:
+    width, where = economy.method.selection.smoothing[state], economy.method.selection.smooth_where
+    for name, known in [(state, economy.plan.states), (where, ["", *economy.model.chains])]:
         if name not in known:
             raise UnknownNameError.among("state or chain to smooth by", name, known)
     points = economy.points[state]

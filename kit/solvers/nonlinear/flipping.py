@@ -10,14 +10,15 @@ import numpy as np
 from numba import float64, int64
 
 from kit.language.codegen import Array
-from kit.solvers import machine
-from kit.solvers.nonlinear.node import F1, F2
+from kit.solvers.jit import F1, F2, kernel
+from kit.solvers.nonlinear.economy import Economy
+from kit.solvers.parallel import parallel_for
 
 FREE_REVERSALS = 2  # A passing cliff turns a node round once or twice.
 OUTLIER = 10  # A move counts if it is this many times the root mean square.
 
 
-@machine.kernel(F2, F2, F2, F1, F1, F1, float64, int64, int64)
+@kernel(F2, F2, F2, F1, F1, F1, float64, int64, int64)
 def _mix(
     results: Any, held: Any, direction: Any, reversals: Any, squares: Any, per_unit: Any,
     large: float, start: int, stop: int,
@@ -37,6 +38,34 @@ def _mix(
             held[i, k] = results[i, k] + (kept * (held[i, k] - results[i, k]) if kept else 0.0)
 
 
+class Flipping:
+    """Mix the roots of flipping nodes. If that fails, leave the worst nodes out of the test.
+
+    With `Selection.max_flipping` at zero, it does nothing.
+    """
+
+    def __init__(self, economy: Economy, results: Array, tolerance: float) -> None:
+        self.allowed = int(economy.method.selection.max_flipping * economy.size)
+        self.mixtures = (
+            Mixtures(results, economy.plan.essential, tolerance) if self.allowed else None
+        )
+        self.tolerance, self.unsettled, self.excused = tolerance, 0, 0
+
+    def mixed(self, results: Array, scale: Array) -> Array:
+        return self.mixtures(results, scale) if self.mixtures else results
+
+    def review(self, struggling: bool) -> None:
+        """Give up mixing if too many nodes need it, or if the iteration is struggling."""
+        self.unsettled = self.mixtures.unsettled() if self.mixtures else 0
+        if struggling or self.unsettled > self.allowed:
+            self.mixtures, self.excused = None, self.allowed
+
+    def count(self, gaps: Array) -> int:
+        """How many nodes had not settled, by either route."""
+        moving = int((gaps.max(axis=1) > 10 * self.tolerance).sum())
+        return max(min(self.excused, moving), self.unsettled)
+
+
 class Mixtures:
     """Kesten's rule: each time that a node turns round, its latest root gets half the weight."""
 
@@ -51,7 +80,7 @@ class Mixtures:
         per_unit = 1 / np.atleast_2d(scale).mean(axis=0)[: self.essential]
         rows, held = (table.reshape(len(self.squares), -1) for table in (results, self.held))
         arrays = rows, held, self.direction, self.reversals, self.squares, per_unit
-        machine.share(lambda *block: _mix(*arrays, self.large, *block), len(rows), 20_000)
+        parallel_for(lambda *block: _mix(*arrays, self.large, *block), len(rows), 20_000)
         usual = self.squares[self.reversals <= FREE_REVERSALS].mean()
         self.large = max(OUTLIER**2 * usual, self.least)
         return self.held

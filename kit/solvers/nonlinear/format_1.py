@@ -25,13 +25,12 @@ from kit.language.static import Conditions, StaticSystem
 from kit.language.steady_state import SteadyState, steady_state, steady_state_from
 from kit.language.trees import signature
 from kit.solvers.nonlinear import node, storage
-from kit.solvers.nonlinear.convergence import Yardstick, measure
+from kit.solvers.nonlinear.convergence import ErrorScale, norm
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
-from kit.solvers.nonlinear.method import Method
-from kit.solvers.nonlinear.starting import Iterate
+from kit.solvers.nonlinear.iterate import Iterate
 
-MOST_NODES_TRIED = 20_000_000  # In all the orders of the axes together.
+MAX_NODES_TRIED = 20_000_000  # In all the orders of the axes together.
 
 
 def migrate(contents: Contents, given: Model | None) -> tuple[Economy, Iterate]:
@@ -83,11 +82,11 @@ def _opened(contents: Contents, description: Description) -> tuple[Economy, Iter
     for name in ours | theirs:
         if not np.isclose(ours.get(name, np.nan), theirs.get(name, np.nan), rtol=1e-9, atol=0):
             raise _not_the_same(about, name)
-    method, first_fault = Method._from_description(about["method"]), ""
+    method, first_fault = storage.stored_method(about["method"]), ""
     for steady in _steady_states(model, about["parameters"]):
         economy = Economy(steady, method, method.grid, {})
         state = _laid_out(contents, economy)
-        for order in islice(_orders(economy), 1 + MOST_NODES_TRIED // economy.size):
+        for order in islice(_orders(economy), 1 + MAX_NODES_TRIED // economy.size):
             if not (fault := _misfit(economy, _transposed(state, economy, order))):
                 economy = _in_order(economy, order)
                 return economy, _laid_out(contents, economy)
@@ -110,20 +109,20 @@ def _signatures(model: Model) -> dict[str, float]:
     for name, entry in model.equations.items():
         sides = entry.sides if isinstance(entry, Constraint) else (entry.residual, 0)
         found[name] = signature(sides[0] + 2 * sides[1])
-    for name, regime in model._regimes.items():
+    for name, regime in model.regimes.items():
         fixed = sum(symbol * value for symbol, value in regime.values)
-        found[name] = signature(regime.test + 2 * regime.veto + fixed)
-    for name, chain in model._chains.items():
+        found[name] = signature(regime.test + 2 * regime.sunspot_probability + fixed)
+    for name, chain in model.chains.items():
         found[name] = signature(sum(np.array(chain.transition) @ np.array(chain.values)))
     return found
 
 
 def _steady_states(model: Model, parameters: dict[str, float]) -> Iterator[SteadyState]:
     """First by unscaled Newton steps, since where there are many steady states that picks one."""
-    system = model._derive(StaticSystem)
+    system = model.cached(StaticSystem)
     given = np.array([parameters.get(name, p.value) for name, p in model.parameters.items()])
-    weights = np.array([1e-6 if name in model._reports else 1 for name in system.names])
-    declared = [constraint.binds_at_rest for constraint in model.constraints]
+    weights = np.array([1e-6 if name in model.reports else 1 for name in system.names])
+    declared = [constraint.binds_in_steady_state for constraint in model.constraints]
 
     def conditions(point: Array) -> Conditions:
         values = system.terms(point, given)[0]
@@ -164,7 +163,9 @@ def _laid_out(contents: Contents, economy: Economy) -> Iterate:
 
 def _orders(economy: Economy) -> Iterator[tuple[str, ...]]:
     """Every order in which the axes may have been saved, the model's own first."""
-    for shocks, states in product(permutations(economy.drivers), permutations(economy.plan.states)):
+    for shocks, states in product(
+        permutations(economy.processes), permutations(economy.plan.states)
+    ):
         yield (*shocks, *states)
 
 
@@ -197,7 +198,7 @@ def _in_order(economy: Economy, order: tuple[str, ...]) -> Economy:
 
 def _misfit(economy: Economy, state: Iterate) -> str:
     """What one more iteration would change by more than the file's own tolerance allows."""
-    tolerance, essential = economy.method.tolerance, economy.plan.essential
+    tolerance, essential = economy.method.iteration.tolerance, economy.plan.essential
     had_root = state.results[:, :, -1] != 1
     policy, results = state.policy.copy(), state.results.copy()
     solved = had_root.copy()
@@ -212,7 +213,9 @@ def _misfit(economy: Economy, state: Iterate) -> str:
     gaps[~solved[had_root]] = 1
     # Nodes were solved only roughly in the first sweeps, and a root at a cliff can be lost.
     allowed = 0.02 if state.iterations <= 3 else 10 * max(tolerance, 1e-8)
-    typical, worst = np.quantile(gaps, [0.5, 0.99 if economy.method.restarts else 1], axis=0)
+    typical, worst = np.quantile(
+        gaps, [0.5, 0.99 if economy.method.iteration.restarts else 1], axis=0
+    )
     names = [*economy.plan.unknowns, *list(economy.plan.integrands)[:essential], "a regime's test"]
     for k in np.flatnonzero(~(worst <= allowed) | ~(typical <= max(10 * allowed**2, 1e-8))):
         return f"{names[k]} would be different at its nodes."
@@ -224,13 +227,15 @@ def _misfit(economy: Economy, state: Iterate) -> str:
 def _change(economy: Economy, state: Iterate, scale: Array) -> float:
     changes = np.abs(Integrator(economy)(state.results) - state.expectations) / scale
     method = economy.method
-    return measure(changes, method.average_change, int(method.may_flip * economy.size))
+    return norm(
+        changes, method.iteration.rms_norm, int(method.selection.max_flipping * economy.size)
+    )
 
 
 def _warn_if_unsettled(economy: Economy, state: Iterate) -> None:
     """Format 1's test of convergence was absolute, and passed too soon where terms were small."""
-    change = _change(economy, state, Yardstick(economy)(state.expectations))
-    if change > 100 * economy.method.tolerance:
+    change = _change(economy, state, ErrorScale(economy)(state.expectations))
+    if change > 100 * economy.method.iteration.tolerance:
         NotConvergedWarning(
             f"This solution opens as it was saved, but it had not converged: its expectations were "
             f"still changing by {change:.1e} of their size. Solve the model again."

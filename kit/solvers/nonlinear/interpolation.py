@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from kit.language.codegen import Array
-from kit.solvers.machine import helper
+from kit.solvers.jit import helper
 
 HEAD = 5
 
@@ -100,7 +100,25 @@ def weights(knots: Array, values: Array) -> Array:
 
 
 def subdivided(points: Any, steps: float) -> Array:
-    """The same spacing with `steps` times as many cells."""
+    """Refine a grid while keeping its spacing, to check that a result has converged.
+
+    Parameters
+    ----------
+    points : array_like
+        The grid.
+    steps : float
+        How many times as many cells to make.
+
+    Returns
+    -------
+    ndarray
+        The new points, with the same ends.
+
+    Examples
+    --------
+    >>> kit.subdivided([0, 1, 5], 2)
+    array([0. , 0.5, 1. , 3. , 5. ])
+    """
     count = len(points) - 1
     return np.interp(np.linspace(0, count, round(count * steps) + 1), np.arange(count + 1), points)
 

@@ -1,106 +1,70 @@
-"""Time iteration on stored expectations.
+"""Time iteration on expectations that are stored over end-of-period states.
 
-1. Given what agents expect at each end-of-period state, solve today's equations at every node.
-2. Those solutions are what tomorrow will look like, so integrate them into new expectations.
-3. Repeat until the expectations stop changing.
+A model's equilibrium conditions have the form
+
+    f(s, x, e(s')) = 0,        e(s') = E[g(s'', x') | s'],
+
+where s is the state that a period starts with, x the unknowns, s' the state that it ends with, and
+g the terms inside the model's expectations. Guess the function e at the nodes of a grid. Then:
+
+1. Given e, solve f = 0 for x at every node, by Newton's method.
+2. Tomorrow will look like those solutions, so integrate g over the shocks for a new e.
+3. Stop if e has not changed. Otherwise move toward the new e, and repeat.
+
+Coleman ("Solving the Stochastic Growth Model by Policy-Function Iteration") iterates on x. Storing
+e, as parameterised expectations do, lets the integral smooth a constraint's kink before anything
+is interpolated.
 """
 
-import numpy as np
-
-from kit.errors import NotANumberError
-from kit.progress import progress
-from kit.solvers.nonlinear import node
-from kit.solvers.nonlinear.acceleration import Anderson, hurried_columns, hurry
-from kit.solvers.nonlinear.convergence import (
-    PATIENCE,
-    RESCUES,
-    Yardstick,
-    count_unsolved,
-    is_steady_drift,
-    measure,
-    not_converged,
-)
+from kit.solvers.nonlinear.convergence import GridMonitor
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
-from kit.solvers.nonlinear.flipping import Mixtures
-from kit.solvers.nonlinear.starting import Iterate
-
-SOLVES_A_BLOCK = 1800
-ROUGH_SWEEPS = 25
-
-
-def iterate(economy: Economy, integrate: Integrator, state: Iterate, tolerance: float) -> None:
-    """Improve `state` until one more iteration would change it by less than `tolerance`."""
-    method, essential = economy.method, economy.plan.essential
-    solved = np.zeros(state.policy.shape[:2], dtype=bool)
-    anderson = Anderson(method.acceleration, method.damping, state.expectations.size)
-    lowest, lowest_at, stalls, excused, yardstick = np.inf, 0, 0, 0, Yardstick(economy)
-    before = state.expectations  # From the second sweep on, the last change.
-    # Where a root is about to vanish, no pure choice is a fixed point. So the search for lost
-    # roots ends, and from then on each node keeps the branches that it has.
-    searches_end = method.search_for if method.starts else method.most_iterations
-    hurried, settled = hurried_columns(economy), 10 + method.search_for * bool(method.starts)
-    most_flipping, scale = int(method.may_flip * economy.size), yardstick(state.expectations)
-    mixtures = Mixtures(state.results, essential, tolerance) if most_flipping else None
-    with progress(f"Solving {economy.model.name} on {economy.size:,} nodes", unit="sweeps") as bar:
-        for count in range(method.most_iterations):
-            # Nodes need be no more exact than the expectations that they are given.
-            exactness = min(max(30 * state.change, 1e-8), 1e-3)
-            if count > ROUGH_SWEEPS and not method.restarts:
-                exactness = 1e-8  # Or rough nodes, where terms are tiny, keep the change large.
-            retry = count < 10 or count % 10 == 0 or state.change < tolerance
-            economy.run(
-                node.sweep, economy.size, SOLVES_A_BLOCK // len(solved), state.expectations, state.policy,
-                state.results, solved, retry, retry and count < searches_end, exactness,
-            )  # fmt: skip
-            updated = integrate(mixtures(state.results, scale) if mixtures else state.results)
-            change = updated - state.expectations
-            if count % 25 == 0 or state.change < 10 * tolerance:
-                scale = yardstick(updated)
-            sizes = np.abs(change)
-            sizes /= scale
-            mixed = mixtures.unsettled() if mixtures else 0
-            if stalls or mixed > most_flipping or 3 * count > method.most_iterations:
-                mixtures, excused = None, most_flipping  # They have not settled, so leave them out.
-            state.change = measure(sizes, method.average_change, excused)
-            state.iterations += 1
-            if not np.isfinite(state.change):
-                raise NotANumberError(_explain_nan(economy, state))
-            if state.change < tolerance and retry:
-                state.expectations[:, essential:] = updated[:, essential:]
-                moving = int((sizes.max(axis=1) > 10 * tolerance).sum())
-                state.flipping = max(min(excused, moving), mixed)
-                return _count_unsolved(economy, state, solved)
-            if state.change < 0.8 * lowest:
-                lowest, lowest_at = state.change, count
-            overdue = count > lowest_at + PATIENCE / anderson.damping
-            if overdue and not method.may_flip and is_steady_drift(change / scale, before / scale):
-                lowest_at = count  # News is still crossing the grid, and damping would slow it.
-            elif overdue:
-                if (stalls := stalls + 1) > RESCUES:
-                    break
-                # Nodes are flipping between roots, or a jump overshoots. Tread more softly.
-                anderson = Anderson(0, anderson.damping / 2, 0)
-                lowest, lowest_at = np.inf, count
-            if count >= settled:
-                hurry(change, updated, hurried)
-            state.expectations, before = anderson.step(state.expectations, change, scale), change
-            bar.set_postfix_str(f"change {state.change:.1e}, aiming at {tolerance:.0e}", False)
-            bar.update()
-    worst = sizes.max(axis=1).argmax()
-    raise not_converged(economy, count + 1, state.change, tolerance, worst, stalls > RESCUES)
+from kit.solvers.nonlinear.iterate import Iterate
+from kit.solvers.nonlinear.relaxation import Relaxation
+from kit.solvers.nonlinear.starting import first_guess, moved
+from kit.solvers.nonlinear.sweep import NodeSolver
 
 
-def _count_unsolved(economy: Economy, state: Iterate, solved: np.ndarray) -> None:
-    """A node is unsolved if the selection rule finds no regime with a root there."""
-    taken = solved[:-1] & (state.results[:-1, :, -2] > 0) & (state.results[:-1, :, -1] < 1)
-    state.unsolved = count_unsolved(economy, ~solved[-1] & ~taken.any(axis=0))
+def time_iteration(
+    economy: Economy, tolerance: float, start: tuple[Economy, Iterate] | None = None
+) -> Iterate:
+    """Iterate until one more step would change the expectations by less than `tolerance`.
 
+    Parameters
+    ----------
+    economy : Economy
+        The compiled model, with its parameters, grid and method.
+    tolerance : float
+        The relative change at which to stop.
+    start : (Economy, Iterate), optional
+        A solution on another grid, or at other parameters. By default, a first guess.
 
-def _explain_nan(economy: Economy, state: Iterate) -> str:
-    broken = np.argwhere(~np.isfinite(state.results[:, :, :-2]))
-    _, index, k = broken[0] if len(broken) else (0, 0, 0)
-    return (
-        f"In {economy.model.name!r}, {list(economy.plan.integrands)[k]} is NaN or infinite at "
-        f"{economy.point(index)}. Narrow the grid, or keep the expression defined with Max or Min."
-    )
+    Returns
+    -------
+    Iterate
+        The expectations, and the unknowns that solve each node given them.
+
+    Raises
+    ------
+    ConvergenceError
+        If the iteration cycles or runs out of steps, or too many nodes have no root.
+    """
+    integrate = Integrator(economy)
+    current = moved(*start, economy) if start else first_guess(economy, integrate)
+    monitor = GridMonitor(economy, current, tolerance)
+    nodes = NodeSolver(economy, current, monitor)
+    relaxation = Relaxation(monitor, current.expectations.size)
+
+    for _ in monitor:
+        # 1. Today's equilibrium at every node, given what agents expect.
+        outcomes = nodes.solve(current.expectations)
+
+        # 2. What they would expect, if tomorrow looked like that.
+        updated = integrate(outcomes)
+
+        # 3. Stop at a fixed point, or step toward one.
+        if monitor.has_converged(current.expectations, updated):
+            break
+        current.expectations = relaxation.step(current.expectations, updated)
+
+    return nodes.finished(updated)

@@ -1,28 +1,40 @@
-"""How a model is to be solved globally: its unknowns, grids and numerical settings."""
+"""What the grid of a global solution is. `settings` has how to iterate on it."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from numbers import Real
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
-import sympy as sp
 
+from kit.aliases import with_aliases
 from kit.errors import ParameterError, UnknownNameError, require
 from kit.language.parameters import Parameter, read_names, read_series_of_values
-from kit.language.trees import to_tree
-
-
-def _check(settings: object, name: str, meaning: str, within: str, whole: bool = False) -> None:
-    """Refuse a setting outside its range, and keep it as a plain number: 1e3 becomes 1000."""
-    number = Parameter(name, 0, meaning, within, whole=whole).read(getattr(settings, name))
-    object.__setattr__(settings, name, int(number) if whole else number)
+from kit.solvers.nonlinear.settings import Iteration, Selection, check
 
 
 @dataclass(frozen=True)
 class Axis:
-    """An endogenous state's rising points, and for how many cells beyond each end to extrapolate."""
+    """The grid of an endogenous state. A plain list of points will do, unless you limit extrapolation.
+
+    Parameters
+    ----------
+    points : array_like
+        In levels, rising.
+    below, above : float, optional
+        For how many cells beyond each end to extrapolate linearly. Further out, expectations are
+        flat. By default there is no limit.
+
+    Raises
+    ------
+    ParameterError
+        If the points do not rise.
+
+    Examples
+    --------
+    >>> kit.Axis([0, 0.5, 1], below=0)
+    Axis(points=(0.0, 0.5, 1.0), below=0.0, above=inf)
+    """
 
     points: Any
     below: float = math.inf
@@ -40,26 +52,59 @@ class Axis:
         object.__setattr__(self, "points", tuple(points.tolist()))
         for name in ("below", "above"):
             if getattr(self, name) != math.inf:
-                _check(self, name, "a number of cells", "[0, inf)")
+                check(self, name, "a number of cells", "[0, inf)")
 
 
 @dataclass(frozen=True)
 class Rouwenhorst:
-    """Replace an AR(1) process by the chain with the same variance and persistence."""
+    """Replace an AR(1) process by Rouwenhorst's Markov chain, which has its variance and persistence.
+
+    Parameters
+    ----------
+    points : int
+        Number of nodes, from 1 to 501. They span sqrt(points - 1) unconditional standard deviations
+        each way.
+
+    Examples
+    --------
+    >>> grid = {"k": np.linspace(2.8, 4.8, 40), "z": kit.Rouwenhorst(5)}
+    >>> solution = kit.solve_global(kit.models.growth.model, kit.Method("i", grid))
+    >>> solution.grid["z"].round(3)
+    array([-0.06, -0.03,  0.  ,  0.03,  0.06])
+    """
 
     points: int
 
     def __post_init__(self) -> None:
-        _check(self, "points", "a count", "[1, 501]", whole=True)
+        check(self, "points", "a count", "[1, 501]", whole=True)
 
 
 @dataclass(frozen=True)
 class Quadrature:
-    """Keep an AR(1) process continuous, on a grid of `width` standard deviations each way.
+    """Keep an AR(1) process continuous, and integrate over it on a grid.
 
-    Regimes are chosen on a lattice `refine` times as fine, since they can switch inside a cell.
-    The outermost cells are about `stretch` times as wide as the middle ones. `match_variance` is
-    off only in files that were saved without it.
+    The weights give the normal expectation of a function that is linear between the nodes.
+
+    Parameters
+    ----------
+    points : int
+        Number of nodes, from 2 to 501.
+    width : float, default 3.5
+        Unconditional standard deviations covered each way.
+    refine : int, default 1
+        Regimes are chosen on a lattice this many times as fine, since they can switch inside a
+        cell.
+    stretch : float, default 1
+        About how many times as wide the outermost cells are as the middle ones.
+    match_variance : bool, default True
+        Give each node's weights the process's own variance. It is off only in files that were saved
+        without it.
+
+    Examples
+    --------
+    >>> grid = {"k": np.linspace(2.8, 4.8, 40), "z": kit.Quadrature(5, width=3)}
+    >>> kit.solve_global(kit.models.growth.model, kit.Method("i", grid)).grid["z"].round(3)
+    array([-0.089, -0.045,  0.   ,  0.045,  0.089])
     """
 
     points: int
@@ -69,18 +114,45 @@ class Quadrature:
     match_variance: bool = True
 
     def __post_init__(self) -> None:
-        _check(self, "points", "a count", "[2, 501]", whole=True)
-        _check(self, "refine", "a count", "[1, 20]", whole=True)
-        _check(self, "width", "standard deviations", "(0, 50]")
-        _check(self, "stretch", "a ratio of cells' widths", "[1, 20]")
+        check(self, "points", "a count", "[2, 501]", whole=True)
+        check(self, "refine", "a count", "[1, 20]", whole=True)
+        check(self, "width", "standard deviations", "(0, 50]")
+        check(self, "stretch", "a ratio of cells' widths", "[1, 20]")
 
 
 @dataclass(frozen=True)
 class Mesh:
-    """Nodes that fix one or two of today's variables, and solve for the inherited position.
+    """An endogenous grid for a model whose outcomes jump: its nodes fix outcomes, and solve for states.
 
-    `axes` gives their points, the most preferred first. `shocks` names the states that the mesh
-    replaces, and the iid process that hits each. docs/unfolded-mesh.md explains the rest.
+    Where one inherited state has several equilibria, the state that leads to a given outcome is
+    still unique. The manual's page on the unfolded mesh has a worked example.
+
+    Parameters
+    ----------
+    axes : dict
+        Points for one or two of today's variables. Where equilibria coexist, the one nearer the
+        start of the list is selected.
+    shocks : dict
+        For each state that the mesh replaces, the iid process that hits it.
+    cells : dict, optional
+        For each such state, the cells per standard deviation of its shock in which expectations are
+        stored. By default, 2.
+    offset : float, default 0
+        Shift the cells by this share of one, to see what depends on their placing.
+    prefer : str, optional
+        Where a node has two roots, take the one in which this unknown is larger.
+    nudges : list of dict, optional
+        Multiples of a node's root from which to seek that other root.
+
+    Raises
+    ------
+    ParameterError
+        If there are not one or two monotone axes, each with a shock.
+
+    Examples
+    --------
+    >>> kit.Mesh(axes={"price": [1.2, 1.0, 0.8]}, shocks={"debt": "u"}).cells
+    {'debt': 2.0}
     """
 
     axes: Mapping[str, Any]
@@ -105,7 +177,7 @@ class Mesh:
         record = Parameter("cells", 2, "cells in a standard deviation", "[1, 20]")
         cells = dict.fromkeys(shocks, 2.0) | {str(x): record.read(n) for x, n in self.cells.items()}
         nudges = [self.nudges] if isinstance(self.nudges, Mapping) else self.nudges
-        _check(self, "offset", "a share of a cell", "[0, 1]")
+        check(self, "offset", "a share of a cell", "[0, 1]")
         vars(self).update(
             axes={name: tuple(points.tolist()) for name, points in axes.items()},
             shocks=shocks,
@@ -116,96 +188,74 @@ class Mesh:
 
 
 GridSpec: TypeAlias = Mapping[str, Any]
-_KINDS = {kind.__name__: kind for kind in (Axis, Rouwenhorst, Quadrature)}
+AXIS_KINDS = {kind.__name__: kind for kind in (Axis, Rouwenhorst, Quadrature)}
 
 
+@with_aliases
 @dataclass(frozen=True)
 class Method:
-    """docs/global-solver.md explains each setting."""
+    """What the grid of a global solution is, and which variables to solve for at each node.
+
+    A smooth model needs only `unknowns` and `grid`. How to iterate, and how to choose among
+    equilibria, are settings of their own.
+
+    Parameters
+    ----------
+    unknowns : str
+        The variables that Newton's method solves for, separated by spaces. Every other one must
+        stand alone on the left of an equation.
+    grid : dict
+        Points or an `Axis` for each variable that appears with a lag, and a `Rouwenhorst` or a
+        `Quadrature` for each AR(1) process. Markov chains need no entry.
+    coarse : list of dict, optional
+        Grids to solve on first, each the starting point of the next.
+    mesh : Mesh, optional
+        An endogenous grid, for a model whose outcomes jump.
+    between_nodes : {"solve", "interpolate"}, default "solve"
+        Whether a simulation solves each period's equations exactly, or interpolates the unknowns.
+    iteration : Iteration, optional
+        The tolerance, damping, acceleration and first guess.
+    selection : Selection, optional
+        The numerical treatment of coexisting equilibria.
+
+    Raises
+    ------
+    ParameterError
+        If a setting is of the wrong kind, or a grid does not rise.
+
+    Examples
+    --------
+    >>> grid = {"k": np.linspace(2.8, 4.8, 40), "z": kit.Rouwenhorst(5)}
+    >>> method = kit.Method("i", grid, iteration=kit.Iteration(tolerance=1e-8))
+    >>> kit.solve_global(kit.models.growth.model, method).convergence["change"] < 1e-8
+    True
+    """
 
     unknowns: str
     grid: GridSpec
     coarse: Sequence[GridSpec] = ()
-    tolerance: float = 1e-6
-    most_iterations: int = 3000
-    damping: float = 1.0
-    acceleration: int = 8
-    hurry: Mapping[str, float] = field(default_factory=dict)
-    average_change: bool = False
-    may_flip: float = 0.0
-    guess: Mapping[str, Any] = field(default_factory=dict)
-    restarts: Sequence[Mapping[str, float]] = ()
-    starts: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
-    search_for: int = 100
-    largest_step: float = 0.25
-    blur: float = 0.002
-    smoothing: Mapping[str, float] = field(default_factory=dict)
-    smooth_where: str = ""
-    between_nodes: str = "solve"
+    _: KW_ONLY
     mesh: Mesh | None = None
+    between_nodes: str = "solve"
+    iteration: Iteration = field(default_factory=Iteration)
+    selection: Selection = field(default_factory=Selection)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "grid", _with_axes(self.grid))
-        object.__setattr__(self, "unknowns", " ".join(read_names(self.unknowns)))
-        for name in ("coarse", "restarts"):
-            if isinstance(getattr(self, name), Mapping):
-                object.__setattr__(self, name, [getattr(self, name)])
-        for name in ("hurry", "guess", "starts", "smoothing"):
-            given = require(getattr(self, name), Mapping, f"`{name}` by name, in a dict")
-            object.__setattr__(self, name, {str(key): value for key, value in given.items()})
-        for start in (*self.restarts, *self.starts.values()):
-            require(start, Mapping, "`restarts` and `starts` by unknown, such as [{'c': 0.5}]")
-        for name, formula in self.guess.items():
-            require(formula, sp.Expr | Real, f"a number or an expression as the guess for {name}")
+        coarse = [self.coarse] if isinstance(self.coarse, Mapping) else self.coarse
+        vars(self).update(
+            grid=_with_axes(self.grid),
+            unknowns=" ".join(read_names(self.unknowns)),
+            coarse=tuple(map(_with_axes, coarse)),
+        )
         require(self.mesh, Mesh | None, "a `kit.Mesh` as `mesh`")
-        for name in ("tolerance", "damping", "largest_step", "blur"):
-            _check(self, name, "a setting of the method", "(0, 1]")
-        _check(self, "may_flip", "a share of nodes", "[0, 0.1]")
-        _check(self, "most_iterations", "a count", "[1, 1000000]", whole=True)
-        _check(self, "acceleration", "a count", "[0, 50]", whole=True)
+        require(self.iteration, Iteration, "a `kit.Iteration` as `iteration`")
+        require(self.selection, Selection, "a `kit.Selection` as `selection`")
         if self.between_nodes not in ("solve", "interpolate"):
             raise ParameterError("between_nodes must be 'solve' or 'interpolate'.")
-        object.__setattr__(self, "coarse", tuple(map(_with_axes, self.coarse)))
-
-    def _fingerprint(self) -> tuple[Any, ...]:
-        """Equal for equal methods. Points go in as bytes, since printing them is slow."""
-        grids = [
-            [
-                (name, vars(a) | {"points": np.array(a.points).tobytes().hex()}, type(a).__name__)
-                for name, a in grid.items()
-            ]
-            for grid in (*self.coarse, self.grid)
-        ]
-        guess = {name: to_tree(sp.sympify(f, strict=True)) for name, f in self.guess.items()}
-        return grids, vars(self) | {"grid": None, "coarse": None, "guess": guess}
-
-    def _describe(self) -> dict[str, Any]:
-        """The method as plain JSON, for saved files."""
-
-        def plain(grid: GridSpec) -> dict[str, Any]:
-            return {name: [type(axis).__name__, vars(axis)] for name, axis in grid.items()}
-
-        return vars(self) | {
-            "grid": plain(self.grid),
-            "coarse": [plain(grid) for grid in self.coarse],
-            "guess": {name: str(formula) for name, formula in self.guess.items()},
-            "mesh": self.mesh and vars(self.mesh),
-        }
-
-    @classmethod
-    def _from_description(cls, description: Mapping[str, Any]) -> "Method":
-        """Enough to use a solution again. The route that led to it is left out."""
-        older = {"Quadrature": {"match_variance": False}}
-        grid = {
-            name: _KINDS[kind](**older.get(kind, {}) | axis)
-            for name, (kind, axis) in description["grid"].items()
-        }
-        mesh = description.get("mesh") and Mesh(**description["mesh"])
-        return cls(**{**description, "grid": grid, "coarse": (), "guess": {}, "mesh": mesh})
 
 
 def _with_axes(grid: GridSpec) -> dict[str, Any]:
-    kinds = tuple(_KINDS.values())
+    kinds = tuple(AXIS_KINDS.values())
     require(grid, Mapping, "a grid by name, such as {'k': points, 'z': kit.Rouwenhorst(5)}")
     return {
         str(name): axis if isinstance(axis, kinds) else Axis(axis) for name, axis in grid.items()

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from kit.solvers.machine import helper, pointer
+from kit.solvers.jit import helper, pointer
 
 
 @helper

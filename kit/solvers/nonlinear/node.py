@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 from numba import boolean, float64, int64, types, void
 
-from kit.solvers.machine import kernel
+from kit.solvers.jit import F1, F2, F3, I1, kernel
 from kit.solvers.nonlinear.interpolation import HEAD, blend, find_corners, is_outside
 from kit.solvers.nonlinear.newton import call, copy, has_start, solve, try_from
 
 GENERATED = void(*[types.CPointer(float64)] * 7)
-F1, F2, F3, I1 = float64[::1], float64[:, ::1], float64[:, :, ::1], int64[::1]
 FUNCTION = types.FunctionType(GENERATED)
 MODEL = types.Tuple([F1, F1, F2, F2, I1, I1])
 SCRATCH = types.Tuple([F1, F1, F1, F1, F1, F2])
@@ -115,8 +114,8 @@ def advance(
                         found = try_from(
                             functions, node, x, out, work, search, corner, found, results - 2, 1e-9
                         )
-                test, veto = out[results - 2], out[results - 1]
-                if found and test > 0 and not (veto > 0 and sunspot >= 1 - veto):
+                test, p_sunspot = out[results - 2], out[results - 1]
+                if found and test > 0 and not (p_sunspot > 0 and sunspot >= 1 - p_sunspot):
                     break
             out[results], out[results + 1] = given[dimensions], sunspot
             out[results + 2], out[results + 3] = (

@@ -20,7 +20,7 @@ REGIME = constant("#regime")
 EXTRA_COLUMNS = ("regime", "sunspot", "off_grid", "unsolved")
 
 
-class Process(NamedTuple):
+class Autoregression(NamedTuple):
     """x = intercept + persistence x(-1) + loading * shock."""
 
     shock: str
@@ -34,23 +34,28 @@ class Plan:
         self.model = model
         if clash := set(EXTRA_COLUMNS) & set(model.variables):
             raise ModelError(f"Global solutions use the name {clash.pop()!r}. Rename the variable.")
-        self.processes: dict[str, Process] = {}
+        self.autoregressions: dict[str, Autoregression] = {}
         entries = [entry for entry in model.equations.values() if not self._is_process(entry)]
-        self.exogenous = [v for v in model.variables if v in self.processes or v in model._chains]
-        regimes = list(model._regimes.values())
+        self.exogenous = [
+            v for v in model.variables if v in self.autoregressions or v in model.chains
+        ]
+        regimes = list(model.regimes.values())
         fixed = {
             symbol: self._by_regime([dict(r.values)[symbol] for r in regimes])
             for symbol, _ in (regimes[0].values if regimes else ())
         }
         jumping = {*self.exogenous, *map(str, fixed)}
-        reports = [report for name, report in model._reports.items() if name not in jumping]
-        free = [name for name in model.variables if name not in jumping | set(model._reports)]
+        reports = [report for name, report in model.reports.items() if name not in jumping]
+        free = [name for name in model.variables if name not in jumping | set(model.reports)]
         for name in (name for name in unknowns if name not in free):
             raise UnknownNameError.among("endogenous variable", name, free)
         self.unknowns = [model[name] for name in unknowns]
 
         sides = [side for entry in entries + reports for side in entry.sides]
-        rule = [*fixed.values(), *(part for r in regimes for part in (r.test, r.veto))]
+        rule = [
+            *fixed.values(),
+            *(part for r in regimes for part in (r.test, r.sunspot_probability)),
+        ]
         self._check_rule_and_shocks(rule, reports)
         lagged = {s.base for side in sides + rule for s in timed_symbols(side) if s.shift == -1}
         if lagged & set(self.exogenous):
@@ -66,7 +71,9 @@ class Plan:
         self.residuals = self._take_definitions({model[name] for name in free} - set(self.unknowns))
         self.definitions |= {r.left: self._with_stored_expectations(r).right for r in reports}
         self.test = self._by_regime([regime.test for regime in regimes] or [sp.S.One])
-        self.veto = self._by_regime([regime.veto for regime in regimes] or [sp.S.Zero])
+        self.sunspot_probability = self._by_regime(
+            [regime.sunspot_probability for regime in regimes] or [sp.S.Zero]
+        )
         self.expectations = list(self.integrands.values())
         self.order = self._sort_definitions()
 
@@ -88,13 +95,19 @@ class Plan:
         model = self.model
         if any(part.has(E) or any(s.shift == 1 for s in timed_symbols(part)) for part in rule):
             raise ModelError("A regime cannot look ahead. Name the expectation as a variable.")
-        chances = [chance for c in model._chains.values() for row in c.transition for chance in row]
+        probabilities = [
+            probability
+            for c in model.chains.values()
+            for row in c.transition
+            for probability in row
+        ]
         for name, shock in model.shocks.items():
             if any(
-                part.has(model[name]) for part in (*rule, *chances, *(r.right for r in reports))
+                part.has(model[name])
+                for part in (*rule, *probabilities, *(r.right for r in reports))
             ):
                 raise ModelError(f"For a global solution, {name} may appear only in its process.")
-            if timed_symbols(shock.deviation):
+            if timed_symbols(shock.std):
                 raise ModelError(
                     f"For a global solution, the size of {name} may depend on parameters alone. "
                     "Let a variable multiply its process in the equations."
@@ -110,13 +123,13 @@ class Plan:
             constant_part = residual.xreplace(dict.fromkeys([x, x(-1), shock], sp.S.Zero))
             parts = constant_part, residual.diff(x(-1)), residual.diff(shock)
             terms = [-part / residual.diff(x) for part in parts]
-            used = {process.shock for process in self.processes.values()}
+            used = {process.shock for process in self.autoregressions.values()}
             if (
                 len(shocks) == 1
                 and shocks[0] not in used
                 and not any(timed_symbols(t) or t.has(shock) for t in terms)
             ):
-                self.processes[x.name] = Process(shocks[0], *terms)
+                self.autoregressions[x.name] = Autoregression(shocks[0], *terms)
                 return True
         raise ModelError(
             f"In {entry.name!r}: for a global solution, each shock must drive a process of its "

@@ -40,7 +40,7 @@ class Sizes:
             zip(names + limits, rows[: len(names)] + rows[len(system.names) :], strict=True)
         )
 
-    def at_rest(self, expression: sp.Expr) -> tuple[float, float]:
+    def value_and_size(self, expression: sp.Expr) -> tuple[float, float]:
         """The expression's steady-state value, and how far typical values of its variables move it."""
         model, moving = self.steady.model, sorted(timed_symbols(expression), key=str)
         values = {model[name]: value for name, value in self.steady.parameters.items()}
@@ -59,7 +59,9 @@ class Sizes:
         if all(not size or 1 / ORDER_ONE <= size <= ORDER_ONE for size in found.values()):
             found = {}
         found = {name: power_of_two(size) for name, size in found.items() if size}
-        for name, regime in model._regimes.items():
-            values, slopes = np.abs([self.at_rest(x) for x in sp.Add.make_args(regime.test)]).T
+        for name, regime in model.regimes.items():
+            values, slopes = np.abs(
+                [self.value_and_size(x) for x in sp.Add.make_args(regime.test)]
+            ).T
             found[f"regime {name}"] = values.max() or slopes.max() or 1
         return {name: float(size) for name, size in found.items()}

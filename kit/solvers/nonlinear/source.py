@@ -26,7 +26,7 @@ class Writer:
 
     def __init__(self, plan: Plan, differentiate: bool = False) -> None:
         model, self.plan, self.lines = plan.model, plan, list[str]()
-        constants = [model[name] for name in (*model.parameters, *model._calibrated)]
+        constants = [model[name] for name in (*model.parameters, *model.calibrated_parameters)]
         constants += [model[name].ss for name in model.variables]
         constants += [constant(f"#{name}") for name in weights(plan)]
         groups = {"p": constants, "given": plan.given, "x": plan.unknowns}
@@ -178,8 +178,8 @@ def system(writer: Writer, name: str = "system") -> str:
     rows, code = writer.put(residuals, n + n * n), writer.printer.code
     for factor in (f for f in _denominators(plan) if f.free_symbols <= writer.names.keys()):
         # c ** -2 has a second root at -c. A NaN makes Newton's method step back from it.
-        at_rest = factor.xreplace({symbol: symbol.ss for symbol in timed_symbols(factor)})
-        writer.lines.append(f"if ({code(factor)}) * ({code(at_rest)}) < 0:")
+        steady = factor.xreplace({symbol: symbol.ss for symbol in timed_symbols(factor)})
+        writer.lines.append(f"if ({code(factor)}) * ({code(steady)}) < 0:")
         writer.lines += [f"    out[{i}] = np.nan" for i in range(n)]
     for i, k in product(range(n), repeat=2):
         writer.lines.append(
@@ -191,13 +191,13 @@ def system(writer: Writer, name: str = "system") -> str:
 def outputs(writer: Writer) -> str:
     plan = writer.plan
     variables = (plan.model[name] for name in plan.model.variables)
-    results = [*variables, *plan.integrands, plan.test, plan.veto]
+    results = [*variables, *plan.integrands, plan.test, plan.sunspot_probability]
     writer.put(results, len(results))
     return writer.function("outputs")
 
 
 def _denominators(plan: Plan) -> list[sp.Expr]:
-    """What is raised to a negative power, and so must keep the sign that it has at rest."""
+    """What is raised to a negative power, and so must keep the sign that it has in the steady state."""
     expressions = [side for entry in plan.entries for side in entry.sides]
     expressions += list(plan.integrands)[: plan.essential]
     factors = {

@@ -2,7 +2,7 @@
 
 import math
 
-from kit.solvers.machine import helper
+from kit.solvers.jit import helper
 
 
 @helper

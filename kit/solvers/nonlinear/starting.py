@@ -1,6 +1,5 @@
 """Where time iteration starts: a first guess, or a solution carried over from another grid."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,19 +11,7 @@ from kit.solvers.linear import linear_solution
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
 from kit.solvers.nonlinear.interpolation import along_axis, weights
-
-
-@dataclass(eq=False)
-class Iterate:
-    """Arrays by node; all but `expectations` by regime first."""
-
-    expectations: Array
-    policy: Array
-    results: Array  # The integrands, then the regime's test and veto.
-    iterations: int = 0
-    change: float = np.inf
-    unsolved: int = 0
-    flipping: int = 0
+from kit.solvers.nonlinear.iterate import Iterate
 
 
 def first_guess(economy: Economy, integrate: Integrator) -> Iterate:
@@ -51,7 +38,7 @@ def guessed(economy: Economy, known: dict[sp.Symbol, Any]) -> dict[sp.Symbol, An
         s: value for name, value in steady.variables.items() for s in (model[name], model[name].ss)
     }
     values |= known
-    for name, formula in economy.method.guess.items():
+    for name, formula in economy.method.iteration.guess.items():
         if name not in model.variables:
             raise UnknownNameError.among("variable", name, model.variables)
         formula = sp.sympify(formula, strict=True)
@@ -75,22 +62,24 @@ def tabulated(
 
 def _linear_guess(economy: Economy, mesh: dict[str, Array]) -> dict[sp.Symbol, Array]:
     """Nothing, if the model jumps or has no linear solution."""
-    model, steady, drivers = economy.model, economy.steady, economy.drivers
-    if model._regimes or model._chains or not all(driver.loading for driver in drivers.values()):
+    model, steady, processes = economy.model, economy.steady, economy.processes
+    if model.regimes or model.chains or not all(process.loading for process in processes.values()):
         return {}
     try:
-        linear = linear_solution(steady)
+        linear = linear_solution(steady).state_space
     except KitError:
         return {}
     names, shocks, guess = list(model.variables), list(model.shocks), {}
-    slopes = {name: linear._P[:, names.index(name)] for name in economy.plan.states}
-    slopes |= {name: linear._Q[:, shocks.index(d.shock)] / d.loading for name, d in drivers.items()}
-    for k, (name, rest) in enumerate(steady.variables.items()):
+    slopes = {name: linear.P[:, names.index(name)] for name in economy.plan.states}
+    slopes |= {
+        name: linear.Q[:, shocks.index(d.shock)] / d.loading for name, d in processes.items()
+    }
+    for k, (name, level) in enumerate(steady.variables.items()):
         moved_by = sum(
             slope[k] * (mesh[state] - steady.variables[state]) for state, slope in slopes.items()
         )
         positive = model.variables[name].is_positive
-        guess[model[name]] = rest * np.exp(moved_by / rest) if positive else rest + moved_by
+        guess[model[name]] = level * np.exp(moved_by / level) if positive else level + moved_by
     return guess
 
 
@@ -105,7 +94,7 @@ def regridded(source: Economy, target: Economy, table: Array) -> Array:
     return table.reshape(rows, target.size, -1).copy()
 
 
-def moved(old: Iterate, source: Economy, target: Economy) -> Iterate:
+def moved(source: Economy, old: Iterate, target: Economy) -> Iterate:
     tables = (old.expectations[None], old.policy, old.results)
     expectations, policy, results = (regridded(source, target, table) for table in tables)
     return Iterate(expectations[0], policy, results, old.iterations)

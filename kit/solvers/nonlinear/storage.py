@@ -4,12 +4,14 @@ A file carries the description of its model and its steady state. It is opened w
 never with the model that the reader has to hand, so it cannot open with other numbers.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from kit.aliases import METHOD_SETTINGS
 from kit.cache import Contents
 from kit.errors import KitError, StoredFileError, StoredFileWarning
 from kit.language.description import Description, build, describe, differences, grafted, symbols_of
@@ -17,9 +19,9 @@ from kit.language.model import Model
 from kit.language.steady_state import steady_state_from
 from kit.language.trees import from_tree, same_function, to_tree
 from kit.solvers.nonlinear.economy import Economy
+from kit.solvers.nonlinear.iterate import Iterate
 from kit.solvers.nonlinear.mesh.economy import economy_for
-from kit.solvers.nonlinear.method import Method
-from kit.solvers.nonlinear.starting import Iterate
+from kit.solvers.nonlinear.method import AXIS_KINDS, GridSpec, Mesh, Method
 
 ARRAYS = ("expectations", "policy", "results")
 
@@ -28,13 +30,40 @@ def contents_of(economy: Economy, state: Iterate) -> Contents:
     about = {
         "model": describe(economy.model),
         "steady_state": {**economy.steady.parameters, **economy.steady.variables},
-        "method": economy.method._describe(),
+        "method": _describe_method(economy.method),
         "divisors": economy.divisors,
         "axes": list(economy.points),
         "integrands": [to_tree(integrand) for integrand in economy.plan.integrands],
         "record": [state.iterations, state.change, state.unsolved, state.flipping],
     }
     return about, {name: getattr(state, name) for name in ARRAYS}
+
+
+def _describe_method(method: Method) -> dict[str, Any]:
+    """As plain JSON. Stored files fix the keys, so the settings go under their aliases."""
+
+    def plain(grid: GridSpec) -> dict[str, Any]:
+        return {name: [type(axis).__name__, vars(axis)] for name, axis in grid.items()}
+
+    return {name: getattr(method, name) for name in METHOD_SETTINGS} | {
+        "unknowns": method.unknowns,
+        "grid": plain(method.grid),
+        "coarse": [plain(grid) for grid in method.coarse],
+        "guess": {name: str(formula) for name, formula in method.iteration.guess.items()},
+        "between_nodes": method.between_nodes,
+        "mesh": method.mesh and vars(method.mesh),
+    }
+
+
+def stored_method(description: Mapping[str, Any]) -> Method:
+    """Enough to use a solution again. The route that led to it is left out."""
+    older = {"Quadrature": {"match_variance": False}}
+    grid = {
+        name: AXIS_KINDS[kind](**older.get(kind, {}) | axis)
+        for name, (kind, axis) in description["grid"].items()
+    }
+    mesh = description.get("mesh") and Mesh(**description["mesh"])
+    return Method(**{**description, "grid": grid, "coarse": (), "guess": {}, "mesh": mesh})
 
 
 @contextmanager
@@ -55,7 +84,7 @@ def open_contents(contents: Contents, given: Model | None) -> tuple[Economy, Ite
             about["model"] if given is None else reconciled(about["model"], describe(given))
         )
         steady = steady_state_from(build(description), about["steady_state"])
-        method = Method._from_description(about["method"])
+        method = stored_method(about["method"])
         economy = economy_for(steady, method, method.grid, about["divisors"])
         if about["axes"] != list(economy.points):
             raise StoredFileError(f"The stored axes, {about['axes']}, do not fit the stored model.")

@@ -10,17 +10,18 @@ from scipy.sparse.linalg import LinearOperator, lgmres
 from kit.errors import ConvergenceError, UnknownNameError
 from kit.language.codegen import Array
 from kit.language.parameters import Parameter
-from kit.solvers import machine
+from kit.solvers.jit import F1, F2, kernel
 from kit.solvers.nonlinear import interpolation, node
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
+from kit.solvers.nonlinear.iterate import Iterate
 from kit.solvers.nonlinear.mesh.economy import MeshEconomy
 from kit.solvers.nonlinear.mesh.values import OnMesh
-from kit.solvers.nonlinear.node import F1, F2
-from kit.solvers.nonlinear.starting import Iterate
+from kit.solvers.nonlinear.policy import Policy
+from kit.solvers.parallel import parallel_for, single_threaded_blas
 
 
-@machine.kernel(F1, F2, F2, F1, F2, int64, int64)
+@kernel(F1, F2, F2, F1, F2, int64, int64)
 def _interpolate(
     axes: Any, table: Any, points: Any, corners: Any, out: Any, start: int, stop: int
 ) -> None:
@@ -32,7 +33,7 @@ def _interpolate(
 def interpolate(economy: Economy, table: Array, points: Array) -> Array:
     """A table by node, at any points."""
     out, room = np.empty((len(points), table.shape[1])), 17 + 2 ** (points.shape[1] + 1)
-    machine.share(
+    parallel_for(
         lambda *block: _interpolate(economy.axes, table, points, np.zeros(room), out, *block),
         len(points),
         16384,
@@ -69,9 +70,8 @@ class _OnGrid:
         ]
 
 
-def expected_value(
-    economy: Economy, state: Iterate, flow: str, discount: float, points: Array
-) -> pd.Series:
+def expected_value(policy: Policy, flow: str, discount: float, points: Array) -> pd.Series:
+    economy, state = policy.economy, policy.iterate
     if flow not in economy.model.variables:
         raise UnknownNameError.among("variable", flow, economy.model.variables)
     discount = Parameter("discount", 0, "discount factor", "[0, 1)").read(discount)
@@ -86,7 +86,7 @@ def expected_value(
 
     flows = parts.expect(parts.flows)
     operator = LinearOperator((len(flows), len(flows)), bellman, dtype=float)
-    with machine.single_threaded_blas():
+    with single_threaded_blas():
         expected, failed = lgmres(
             operator,
             (1 - discount) * flows,

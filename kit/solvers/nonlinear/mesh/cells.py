@@ -11,13 +11,12 @@ import numpy as np
 from numba import int64, types
 
 from kit.language.codegen import Array
-from kit.solvers import machine
-from kit.solvers.machine import helper
+from kit.solvers.jit import F1, F2, F3, helper, kernel
 from kit.solvers.nonlinear.exogenous import expected_over
 from kit.solvers.nonlinear.interpolation import subdivided
 from kit.solvers.nonlinear.mesh.economy import MeshEconomy
 from kit.solvers.nonlinear.mesh.triangles import TRIANGLES
-from kit.solvers.nonlinear.node import F1, F2, F3
+from kit.solvers.parallel import parallel_for
 
 LINES = 4  # A cell is averaged exactly along each of this many lines across it.
 
@@ -99,7 +98,7 @@ def _blur(sums: Any, across: Any, up: Any, width: int, padded: Any, out: Any) ->
                 target[k] += weight * source[k]
 
 
-@machine.kernel(
+@kernel(
     TRIANGLES, types.UniTuple(F1, 4), types.Tuple([F2, F2, F2, F2, F1]), F3, F3, F3, int64, int64
 )
 def _average(
@@ -152,13 +151,17 @@ class Integrator:
                 _normal_weights(economy.mesh.cells[state]),
             )
         self.cells = edges, lines, _normal_weights(economy.mesh.cells[first]), up
-        drivers = [d for name, d in economy.drivers.items() if name in economy.slab_axes]
-        shape = [len(driver.nodes) for driver in drivers]
+        processes = [d for name, d in economy.processes.items() if name in economy.slab_axes]
+        shape = [len(process.nodes) for process in processes]
         count = int(np.prod(shape))
-        chances = expected_over(drivers, np.eye(count).reshape(*shape, count)).reshape(count, count)
+        probabilities = expected_over(processes, np.eye(count).reshape(*shape, count)).reshape(
+            count, count
+        )
         # Some exogenous states can never come about, and so nobody's expectations depend on them.
-        self.chances = chances[:, chances.any(axis=0)]
-        self.reachable = np.flatnonzero(np.repeat(chances.any(axis=0), economy.slabs // count))
+        self.probabilities = probabilities[:, probabilities.any(axis=0)]
+        self.reachable = np.flatnonzero(
+            np.repeat(probabilities.any(axis=0), economy.slabs // count)
+        )
 
     def __call__(self, results: Array) -> Array:
         """`results` has any number of integrands and then the position, for the reachable nodes."""
@@ -175,9 +178,11 @@ class Integrator:
             scratch = tuple(map(np.empty, shapes))
             _average(triangles, self.cells, scratch, positions, values, blurred, start, stop)
 
-        machine.share(task, len(blurred), max(1, 5000 // economy.cells))
+        parallel_for(task, len(blurred), max(1, 5000 // economy.cells))
         return self.over_exogenous(blurred, width)
 
     def over_exogenous(self, by_slab: Array, width: int) -> Array:
         """From the cells of next period's reachable slabs to those of today's."""
-        return (self.chances @ by_slab.reshape(self.chances.shape[1], -1)).reshape(-1, width)
+        return (self.probabilities @ by_slab.reshape(self.probabilities.shape[1], -1)).reshape(
+            -1, width
+        )

@@ -12,16 +12,16 @@ from kit.errors import ParameterError, UnknownNameError
 from kit.language.codegen import Array, evaluate
 from kit.language.model import Model
 from kit.language.steady_state import SteadyState
-from kit.solvers import machine
+from kit.solvers.memory import require_memory
 from kit.solvers.nonlinear import interpolation
 from kit.solvers.nonlinear.economy import Economy, Program
+from kit.solvers.nonlinear.iterate import Iterate
 from kit.solvers.nonlinear.mesh import paths, source
 from kit.solvers.nonlinear.mesh.plan import MeshPlan
 from kit.solvers.nonlinear.mesh.triangles import Triangles
 from kit.solvers.nonlinear.method import GridSpec, Mesh, Method, Quadrature
-from kit.solvers.nonlinear.starting import Iterate
 
-FEWEST_CELLS = 5
+MIN_CELLS = 5
 
 
 def economy_for(
@@ -56,7 +56,7 @@ class MeshEconomy(Economy):
 
     def _program(self) -> Program:
         layout = tuple(self.mesh.axes), tuple(self.mesh.shocks.items())
-        return self.model._derive(_program_builder(self.method.unknowns, *layout))
+        return self.model.cached(_program_builder(self.method.unknowns, *layout))
 
     def _completed(self, grid: GridSpec) -> GridSpec:
         for name in (name for name in self.mesh.shocks.values() if name in grid):
@@ -76,9 +76,11 @@ class MeshEconomy(Economy):
         self.triangles = Triangles(*self.shape[len(self.slab_axes) :])
         spans = {state: self._span(state) for state in mesh.shocks}
         self.cells = math.prod(count for _, _, count in spans.values())
-        machine.require_memory(
+        require_memory(
             3 * self.slabs * self.cells * self.stored
-            + self.size * (len(self.plan.unknowns) + self.stored) * (5 + self.method.acceleration),
+            + self.size
+            * (len(self.plan.unknowns) + self.stored)
+            * (5 + self.method.iteration.anderson_memory),
             f"A mesh of {self.size:,} nodes, with {self.slabs * self.cells:,} cells,",
             "Use fewer points, or larger shocks.",
         )
@@ -88,7 +90,7 @@ class MeshEconomy(Economy):
     def _span(self, state: str) -> tuple[float, float, int]:
         """The first edge, width and number of the cells that cover the states' grids."""
         process, lags = self.mesh.shocks[state], self.plan.states
-        if not (deviation := self.drivers[process].deviation):
+        if not (std := self.processes[process].std):
             raise ParameterError(f"A mesh needs {process} to have a positive standard deviation.")
         points = np.meshgrid(*(self.points[name] for name in lags), sparse=True)
         given = {self.model[name](-1): axis for name, axis in zip(lags, points, strict=True)}
@@ -97,8 +99,8 @@ class MeshEconomy(Economy):
             raise ParameterError(
                 f"{self.plan.positions[state].variable} is not defined at the ends of the grid."
             )
-        width = deviation / self.mesh.cells[state]
-        count = max(math.ceil(np.ptp(reach) / width), FEWEST_CELLS)
+        width = std / self.mesh.cells[state]
+        count = max(math.ceil(np.ptp(reach) / width), MIN_CELLS)
         return reach.min() + self.mesh.offset * width, width, count
 
     def _packed_axes(self) -> Array:
@@ -109,7 +111,7 @@ class MeshEconomy(Economy):
         reach = [(self.grid[name].below, self.grid[name].above) for name in self.plan.states]
         return interpolation.pack(
             [*(self.slab_axes.get(name, np.zeros(1)) for name in self.coordinates), across, up],
-            reach + [(math.inf, math.inf)] * (len(self.drivers) + 2),
+            reach + [(math.inf, math.inf)] * (len(self.processes) + 2),
             [*(strides.get(name, 0) for name in self.coordinates), 1, len(across)],
         )
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numba import boolean, float64, int64, types
 
-from kit.solvers.machine import helper, kernel
+from kit.solvers.jit import F2, I1, helper, kernel
 from kit.solvers.nonlinear.interpolation import HEAD
 from kit.solvers.nonlinear.newton import call, copy, newton, solve
-from kit.solvers.nonlinear.node import F2, FUNCTION, I1, MODEL, SCRATCH
+from kit.solvers.nonlinear.node import FUNCTION, MODEL, SCRATCH
 
 SHARED = (*[FUNCTION] * 4, MODEL, SCRATCH)
 _MESH = types.Tuple([F2, int64, int64, F2])

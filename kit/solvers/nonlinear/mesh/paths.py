@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 from numba import boolean, int64, types
 
-from kit.solvers.machine import helper, kernel
+from kit.solvers.jit import F2, F3, I1, helper, kernel
 from kit.solvers.nonlinear.interpolation import find_corners, is_outside
 from kit.solvers.nonlinear.mesh.nodes import SHARED
 from kit.solvers.nonlinear.mesh.triangles import PACKED
 from kit.solvers.nonlinear.newton import call, copy, newton
-from kit.solvers.nonlinear.node import F2, F3, I1
 
 _MESH = types.Tuple([*PACKED, F3, F2, F2, I1])
 
@@ -143,7 +142,7 @@ def advance(
                     break
             call(outputs, node, x, out)
             outside |= not covered or is_outside(axes, states, dimensions, given)
-            out[results - 1] = 0  # No regime can be vetoed.
+            out[results - 1] = 0  # A mesh has no sunspot.
             out[results], out[results + 1] = 0, exogenous[i, t, -1]
             out[results + 2], out[results + 3] = outside, not found
             for k in range(len(columns)):

@@ -93,9 +93,9 @@ class MeshPlan(Plan):
     def _find(self, state: str, process: str) -> Position:
         if state not in self.states:
             raise UnknownNameError.among("state", state, self.states)
-        if process not in self.processes:
-            raise UnknownNameError.among("process", process, self.processes)
-        _, intercept, persistence, _ = self.processes[process]
+        if process not in self.autoregressions:
+            raise UnknownNameError.among("process", process, self.autoregressions)
+        _, intercept, persistence, _ = self.autoregressions[process]
         symbol = self.model[process]
         users = [entry for entry in self.entries if sp.Tuple(*entry.sides).has(symbol)]
         moved: Any = users[0].left if len(users) == 1 and isinstance(users[0], Equation) else None

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from kit.solvers.machine import helper
+from kit.solvers.jit import helper
 from kit.solvers.nonlinear.interpolation import HEAD
 
 Three = tuple[float, float, float]

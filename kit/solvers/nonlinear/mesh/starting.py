@@ -3,9 +3,10 @@
 import numpy as np
 
 from kit.solvers.nonlinear.economy import Economy
+from kit.solvers.nonlinear.iterate import Iterate
 from kit.solvers.nonlinear.mesh.cells import Integrator
 from kit.solvers.nonlinear.mesh.economy import MeshEconomy
-from kit.solvers.nonlinear.starting import Iterate, guessed, regridded, tabulated
+from kit.solvers.nonlinear.starting import guessed, regridded, tabulated
 
 
 def first_guess(economy: MeshEconomy, integrate: Integrator) -> Iterate:
@@ -25,7 +26,7 @@ def first_guess(economy: MeshEconomy, integrate: Integrator) -> Iterate:
     return Iterate(expectations, policy[None], np.full(economy.array_shapes[2], np.nan))
 
 
-def moved(old: Iterate, source: Economy, target: MeshEconomy, integrate: Integrator) -> Iterate:
+def moved(source: Economy, old: Iterate, target: MeshEconomy, integrate: Integrator) -> Iterate:
     policy, results = (regridded(source, target, table) for table in (old.policy, old.results))
     expectations = integrate(results[0, target.nodes_of(integrate.reachable)])
     return Iterate(expectations, policy, results, old.iterations)

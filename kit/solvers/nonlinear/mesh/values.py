@@ -7,17 +7,17 @@ from numba import int64
 
 from kit.errors import ModelError
 from kit.language.codegen import Array
-from kit.solvers import machine
+from kit.solvers.jit import F1, F2, kernel
 from kit.solvers.nonlinear.interpolation import HEAD, find_corners
+from kit.solvers.nonlinear.iterate import Iterate
 from kit.solvers.nonlinear.mesh import nodes
 from kit.solvers.nonlinear.mesh.cells import Integrator
 from kit.solvers.nonlinear.mesh.economy import MeshEconomy
 from kit.solvers.nonlinear.mesh.spline import basis, patch
-from kit.solvers.nonlinear.node import F1, F2
-from kit.solvers.nonlinear.starting import Iterate
+from kit.solvers.parallel import parallel_for
 
 
-@machine.kernel(F1, F1, F2, F1, F1, int64, int64)
+@kernel(F1, F1, F2, F1, F1, int64, int64)
 def _interpolate(
     axes: Any, table: Any, points: Any, corners: Any, out: Any, start: int, stop: int
 ) -> None:
@@ -61,7 +61,7 @@ class OnMesh:
         for k, position in enumerate(economy.plan.positions.values(), start=points.shape[1]):
             placed[:, k] = economy.evaluate(position.closing, closing)
         values, room = np.array(table), 17 + 2 ** (points.shape[1] + 1)
-        machine.share(
+        parallel_for(
             lambda *block: _interpolate(economy.axes, values, placed, np.zeros(room), out, *block),
             len(points),
             16384,

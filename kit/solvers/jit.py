@@ -1,11 +1,9 @@
-"""Using the computer: compiling with Numba, sharing work between cores, and minding memory."""
+"""Just-in-time compilation with Numba, cached on disk under a hash of the source."""
 
-import os
 import shutil
 import sys
 import threading
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
@@ -14,11 +12,12 @@ from typing import Any
 
 import numba
 import numpy as np
-import psutil
-from threadpoolctl import ThreadpoolController
+from numba import float64, int64
 
 from kit import cache as stored
-from kit.errors import TooLargeError
+
+# Numba's types for contiguous arrays of floats and integers, by their number of dimensions.
+F1, F2, F3, I1 = float64[::1], float64[:, ::1], float64[:, :, ::1], int64[::1]
 
 # No reference counting: kernels allocate nothing, and counting makes threads queue.
 OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp"}, "_nrt": False}
@@ -26,7 +25,7 @@ helper = numba.njit(forceinline=True, **OPTIONS)
 _compiling = threading.RLock()
 # Numba notices a change in a kernel's own file, but not in those that it takes helpers from.
 SHARED_HELPERS = (
-    "solvers/machine.py",
+    "solvers/jit.py",
     "solvers/nonlinear/interpolation.py",
     "solvers/nonlinear/newton.py",
     "solvers/nonlinear/special.py",
@@ -106,53 +105,3 @@ def callbacks(source: str, names: tuple[str, ...], signature: Any) -> tuple[Any,
     with _compiling:
         decorator = partial(numba.cfunc, signature, **OPTIONS)
         return tuple(_compile(getattr(module, name), path.parent, decorator) for name in names)
-
-
-@cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """One for each process, since a fork inherits a pool but not its threads."""
-    return ThreadPoolExecutor(threads)
-
-
-def share(task: Callable[[int, int], object], count: int, block: int) -> None:
-    """Run task(start, stop) on every block of range(count), on NUMBA_NUM_THREADS threads.
-
-    The blocks are the same however many threads there are, and so is the result.
-    """
-    starts = iter(range(0, count, block))
-
-    def work(mine: Iterable[int]) -> None:
-        for start in mine:
-            task(start, min(start + block, count))
-
-    others = min(numba.config.NUMBA_NUM_THREADS, -(-count // block)) - 1
-    pool = _pool(numba.config.NUMBA_NUM_THREADS, os.getpid())
-    helpers = [pool.submit(work, starts) for _ in range(others)]
-    try:
-        work(starts)
-    finally:
-        for _ in starts:  # After an interruption, leave the helpers nothing more to take.
-            pass
-        helpers = [each for each in helpers if not each.cancel()]  # Some may never have begun.
-        wait(helpers)
-    for finished in helpers:
-        finished.result()
-
-
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
-def single_threaded_blas() -> Any:
-    """BLAS's idle threads spin, taking the cores from ours, and their sums vary in order."""
-    return _blas().limit(limits=1, user_api="blas")
-
-
-def require_memory(numbers: float, what: str, remedy: str) -> None:
-    """Refuse, before allocating, what would not fit."""
-    needed, free = 8 * numbers, psutil.virtual_memory().available if numbers > 1e7 else 1e9
-    if needed > free:
-        raise TooLargeError(
-            f"{what} needs about {needed / 1e9:,.1f} GB, and {free / 1e9:.1f} GB is free. {remedy}"
-        )

@@ -1,0 +1,73 @@
+"""Named abbreviations: a symbol to the reader, and its formula to everything that computes."""
+
+from typing import Any, NoReturn
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from kit.errors import ModelError
+from kit.language.symbols import TimedSymbol, timed_symbols
+
+
+class Abbreviation(sp.Expr):
+    """`Omega(+1)` is the formula with every variable one period on, and `Omega.ss` its steady state.
+
+    The formula is an argument, so SymPy differentiates and substitutes through the name.
+    """
+
+    is_commutative = True
+
+    def __new__(cls, label: Str, formula: sp.Expr) -> "Abbreviation":
+        return super().__new__(cls, label, formula)
+
+    @property
+    def dated_name(self) -> TimedSymbol:
+        return TimedSymbol(self.args[0].name, real=True)
+
+    @property
+    def formula(self) -> sp.Expr:
+        return self.args[1]
+
+    def __call__(self, shift: int) -> "Abbreviation":
+        return self._redated(lambda symbol: symbol(shift))
+
+    @property
+    def ss(self) -> "Abbreviation":
+        return self._redated(lambda symbol: symbol.ss)
+
+    def _redated(self, move: Any) -> "Abbreviation":
+        def moved(part: sp.Basic) -> sp.Basic:
+            if isinstance(part, TimedSymbol):
+                return move(part)
+            if not timed_symbols(part):
+                return part
+            if isinstance(part, Abbreviation):
+                return type(part)(Str(move(part.dated_name).name), moved(part.formula))
+            return part.func(*map(moved, part.args))
+
+        return moved(self)
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        return self.formula.diff(symbol)
+
+    def _eval_is_extended_real(self) -> bool | None:
+        return self.formula.is_extended_real
+
+    def _sympystr(self, _: Any) -> str:
+        return str(self.args[0].name)
+
+
+class UndatedAbbreviation(Abbreviation):
+    """One whose formula has an expectation or a shock, which exist only as of today."""
+
+    def _redated(self, move: Any) -> NoReturn:
+        raise ModelError(
+            f"{self} has an expectation or a shock in it, so it takes no date. "
+            "Declare a variable equal to it, and date that."
+        )
+
+
+def expanded(expression: Any) -> Any:
+    """The expression, with each abbreviation written out."""
+    found = expression.atoms(Abbreviation)
+    return expression.xreplace({a: expanded(a.formula) for a in found}) if found else expression

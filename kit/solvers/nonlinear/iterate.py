@@ -1,0 +1,23 @@
+"""The arrays that time iteration improves, and that a solution keeps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kit.language.codegen import Array
+
+# The last two columns of `Iterate.results`, on a grid. On a mesh they hold the node's position.
+TEST, SUNSPOT = -2, -1
+
+
+@dataclass(eq=False)
+class Iterate:
+    expectations: Array  # By (node, integrand).
+    policy: Array  # By (regime, node, unknown).
+    results: (
+        Array  # By (regime, node): the integrands, the regime's test, the sunspot's probability.
+    )
+    iterations: int = 0
+    change: float = np.inf
+    unsolved: int = 0
+    flipping: int = 0
