@@ -99,3 +99,32 @@ def test_a_name_is_taken_once_but_a_copy_of_a_shipped_model_may_reuse_one():
     Omega = mine.report("Omega", mine["Phi"], "something else")
     assert mine["Omega"] == Omega
     assert r"\Omega" not in mine.typeset("Banks").markdown
+
+
+def test_a_discount_factor_may_hold_its_own_normaliser():
+    m = growth(True)
+    c, y = m.symbols("c y")
+    weight = m.abbreviation("W", c * c(+1) ** -3 / E(c(+1) ** -2), "risk-adjusted discount factor")
+    m.equation("price", m.variable("q", "price"), E(weight * y(+1)))
+    assert m.equations["price"].right == c * m["k"] ** m["alpha"] * E(
+        c(+1) ** -3 * sp.exp(m["z"](+1))
+    ) / E(c(+1) ** -2)
+    assert r"\mathbb{E}_t\left[y_{t+1}\, W_{t+1}\right]" in m.typeset("price").markdown
+
+
+@pytest.mark.parametrize(
+    ("write", "tex"),
+    [
+        (lambda a, c, k: k * (1 - a) * 3, r"3\, \left(1 - \alpha\right)\, k_{t}"),
+        (lambda a, c, k: -c / (2 * a), r"- \frac{c_{t}}{2\, \alpha}"),
+        (lambda a, c, k: c - a * (c - k) ** 2, r"c_{t} - \alpha\, \left(c_{t} - k_{t}\right)^{2}"),
+        (lambda a, c, k: 0.5 / (c * k), r"\frac{0.5}{c_{t}\, k_{t}}"),
+        (lambda a, c, k: (a * c) ** k, r"\left(\alpha\, c_{t}\right)^{k_{t}}"),
+    ],
+)  # fmt: skip
+def test_products_are_typeset_with_coefficients_first(write, tex):
+    m = growth(True)
+    assert (
+        f"0 = {tex}$"
+        in m.replace("Euler", 0, write(*m.symbols("alpha c k"))).typeset("Euler").markdown
+    )

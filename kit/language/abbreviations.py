@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from kit.errors import ModelError
-from kit.language.symbols import TimedSymbol, timed_symbols
+from kit.language.symbols import E, TimedSymbol, is_known_today, timed_symbols
 
 
 class Abbreviation(sp.Expr):
@@ -70,4 +70,14 @@ class UndatedAbbreviation(Abbreviation):
 def expanded(expression: Any) -> Any:
     """The expression, with each abbreviation written out."""
     found = expression.atoms(Abbreviation)
-    return expression.xreplace({a: expanded(a.formula) for a in found}) if found else expression
+    if not found:
+        return expression
+    return expression.xreplace({a: expanded(a.formula) for a in found}).replace(E, _unnested)
+
+
+def _unnested(inside: sp.Expr) -> sp.Expr:
+    """A discount factor may hold an expectation. That is known today, so it is taken outside."""
+    if not inside.has(E):
+        return E(inside)
+    known, unknown = sp.sift(sp.Mul.make_args(inside), is_known_today, binary=True)
+    return sp.Mul(*known) * E(sp.Mul(*unknown))

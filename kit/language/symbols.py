@@ -143,3 +143,10 @@ def timed_symbols(expression: sp.Basic) -> set[TimedSymbol]:
 def without_expectations(expression: sp.Expr) -> sp.Expr:
     """To first order, and in the steady state, the expectation of a function is the function itself."""
     return expression.replace(E, lambda inside: inside)
+
+
+def is_known_today(expression: sp.Basic) -> bool:
+    """Whether it has no lead, other than inside an expectation."""
+    if isinstance(expression, TimedSymbol):
+        return expression.shift != 1
+    return isinstance(expression, E) or all(map(is_known_today, expression.args))

@@ -13,7 +13,7 @@ from kit.errors import UnknownNameError
 from kit.language.abbreviations import Abbreviation, expanded
 from kit.language.declarations import Declarations
 from kit.language.records import Constraint, Equation
-from kit.language.symbols import TimedSymbol, timed_symbols
+from kit.language.symbols import E, TimedSymbol, is_known_today, timed_symbols
 
 _DATES = {-1: "t-1", 0: "t", 1: "t+1"}
 
@@ -64,21 +64,68 @@ class _Printer(LatexPrinter):
         is_shock = symbol.name in self.model.shocks
         return self._dated(symbol.name, 0) if is_shock else self._tex(symbol.name)
 
-    def _print_Abbreviation(self, abbreviation: Abbreviation, exp: str | None = None) -> str:
-        name, symbols = abbreviation.dated_name, abbreviation.free_symbols
-        moves = any(symbol.shift is not None for symbol in timed_symbols(abbreviation))
-        dated = moves or name.shift is None or any(s.name in self.model.shocks for s in symbols)
-        tex = self._dated(name.base, name.shift) if dated else self._tex(name.base)
-        return f"{{{tex}}}^{{{exp}}}" if exp else tex
+    def _moves(self, expression: sp.Basic) -> bool:
+        dated = any(symbol.shift is not None for symbol in timed_symbols(expression))
+        return dated or any(symbol.name in self.model.shocks for symbol in expression.free_symbols)
+
+    def _print_Abbreviation(self, abbreviation: Abbreviation) -> str:
+        name = abbreviation.dated_name
+        if name.shift is None:
+            return self._dated(name.base, None)
+        if not self._moves(abbreviation):
+            return self._tex(name.base)
+        # One that is declared with a lead is not known until next period.
+        return self._dated(name.base, name.shift + (not is_known_today(self.model[name.base])))
+
+    def _print_Pow(self, power: sp.Pow) -> str:
+        base, exponent = power.args
+        if isinstance(base, Abbreviation) and "^" in self._print(base) and exponent != -1:
+            return rf"\left({self._print(base)}\right)^{{{self._print(exponent)}}}"
+        return str(super()._print_Pow(power))
+
+    def _print_Mul(self, product: sp.Expr) -> str:
+        """Coefficients before variables, where SymPy would go by the alphabet."""
+        coefficient, others = product.as_coeff_Mul()
+        above, below = ([part] for part in sp.fraction(abs(coefficient)))
+        for factor in sp.Mul.make_args(others):
+            base, power = factor.as_base_exp()
+            if power.is_Rational and power < 0:
+                below.append(base**-power)
+            else:
+                above.append(factor)
+        sign, (top, bottom) = "- " * bool(coefficient < 0), map(self._side_by_side, (above, below))
+        if bottom == "1":
+            is_a_sum = len(above) == 2 and above[0] == 1 and above[1].is_Add
+            return rf"{sign}\left({top}\right)" if is_a_sum else sign + top
+        return rf"{sign}\frac{{{top}}}{{{bottom}}}"
+
+    def _side_by_side(self, factors: list[sp.Expr]) -> str:
+        def place(factor: sp.Expr) -> tuple[Any, ...]:
+            simple = factor.is_Symbol or isinstance(factor, Abbreviation)
+            kind = not factor.is_Number, self._moves(factor), not simple, factor.has(E)
+            return *kind, not isinstance(factor, Abbreviation), sp.default_sort_key(factor)
+
+        shown = sorted((factor for factor in factors if factor != 1), key=place)
+        parts = [
+            rf"\left({self._print(f)}\right)" if f.is_Add and len(shown) > 1 else self._print(f)
+            for f in shown
+        ]
+        return r"\, ".join(parts) or "1"
 
     def _print_E(self, expectation: sp.Expr, exp: str | None = None) -> str:
         tex = rf"\mathbb{{E}}_t\left[{self._print(expectation.args[0])}\right]"
         return f"{tex}^{{{exp}}}" if exp else tex
 
     def _as_ordered_terms(self, total: sp.Expr, order: str | None = None) -> list[sp.Expr]:
-        # Economists write 1 - theta, where SymPy would write -theta + 1.
-        terms = total.as_ordered_terms()
-        return sorted(terms, key=lambda term: (term.could_extract_minus_sign(), not term.is_Number))
+        """Economists write 1 - theta and put the innovation last. SymPy would write -theta + 1."""
+
+        def place(term: sp.Expr) -> tuple[bool, ...]:
+            is_shock = any(symbol.name in self.model.shocks for symbol in term.free_symbols)
+            complements_one = 1 in total.args and not self._moves(term)
+            negative = term.could_extract_minus_sign()
+            return is_shock, not complements_one, negative, not term.is_Number
+
+        return sorted(total.as_ordered_terms(), key=place)
 
 
 def _as_text(words: str) -> str:

@@ -5,7 +5,7 @@ central bank may buy. A period is a year, and quantities are over trend output.
 docs/asset-purchases.md gives the reason for each departure from the printed equations.
 """
 
-from sympy import Expr, Max, Min, Piecewise, erf, exp, log, loggamma, sqrt
+from sympy import Max, Min, Piecewise, erf, exp, log, loggamma, sqrt
 
 from kit import E, Model, gammainc
 
@@ -58,7 +58,7 @@ gamma_x = m.parameter("gamma_x", 60, "response of purchases to the spread", "[0,
 X_max = m.parameter("X_max", 0.9, "largest share of new mortgages bought", SHARE, TEXT, tex=r"X_{\max}")
 phi_I = m.parameter("phi_I", 0.96, "largest deposits over bank assets", SHARE, TEXT)
 sigma_rho = m.parameter("sigma_rho", 0.05, "dispersion of the penalty for bankruptcy", POSITIVE, TEXT)
-blended = m.parameter("bankruptcy", "blended", "how bankruptcy is solved", source="Appendix A.3.1", choices=("two branches", "blended"))
+blended = m.parameter("bankruptcy", "blended", "how bankruptcy is solved", source="Appendix A.3.1", choices=("two branches", "blended"), tex=r"\iota")
 calm_below = m.parameter("calm_below", 0.5, "largest default rate short of a crash", "(0, 0.5]", "our selection rule")
 sigma_M = m.parameter("sigma_debt", 0.02, "std. dev. of iid shocks to mortgage debt", "[0.002, 0.1]", OURS, tex=r"\sigma_M")
 sigma_K = m.parameter("sigma_equity", 0.1, "std. dev. of iid shocks to banks' book equity", "[0.01, 0.5]", OURS, tex=r"\sigma_K")
@@ -152,19 +152,9 @@ dividend_tax = m.abbreviation("dividend_tax", tau_D + (0.5 - tau_D) * (Max(b(-1)
 # Recursive preferences tilt each agent's probabilities toward the years in which its value is low.
 tilt_B = m.abbreviation("tilt_B", exp((1 - sigma_B) * (Vb - Vb.ss)), "borrowers' Epstein-Zin weight on a state", tex=r"\Upsilon^B")
 tilt_S = m.abbreviation("tilt_S", exp((1 - sigma_S) * (Vs - Vs.ss)), "savers' Epstein-Zin weight on a state", tex=r"\Upsilon^S")
-
-
-def by_borrowers(payoff: Expr) -> Expr:
-    return beta_B * Cb * E(tilt_B(+1) * payoff / Cb(+1)) / E(tilt_B(+1))
-
-
-def by_savers(payoff: Expr) -> Expr:
-    return beta_S * Cs * E(tilt_S(+1) * payoff / Cs(+1)) / E(tilt_S(+1))
-
-
-def by_bankers(payoff: Expr) -> Expr:
-    return beta_S * Ci * E((1 - D(+1)) * payoff / Ci(+1))
-
+M_B = m.abbreviation("M_B", beta_B * Cb / Cb(+1) * tilt_B(+1) / E(tilt_B(+1)), "borrowers' stochastic discount factor", tex=r"\mathcal{M}^B")
+M_S = m.abbreviation("M_S", beta_S * Cs / Cs(+1) * tilt_S(+1) / E(tilt_S(+1)), "savers' stochastic discount factor", tex=r"\mathcal{M}^S")
+M_I = m.abbreviation("M_I", beta_S * Ci / Ci(+1) * (1 - D(+1)), "bankers' stochastic discount factor, under limited liability", tex=r"\mathcal{M}^I")
 
 with m.block("Added shocks"):
     m.equation("opening debt", opening_debt, debt(-1) * exp(u_debt - sigma_M**2 / 2))
@@ -186,8 +176,8 @@ with m.block("Borrowers"):
     m.equation("borrowers' budget", new, Cb + ((1 - deduction) * ZA + F * ZR) * A + prepaying + (1 - ZH) * houses
                - (1 - tau) * gamma_B * wages - pop_B * T)
     m.equation("mortgage debt", debt, F * (left * A + new / q))
-    m.equation("demand for mortgages", F * lam_B, q - by_borrowers(cost(+1) / growth(+1)))
-    m.equation("demand for houses", qH * (1 - phi_B * lam_B), by_borrowers(ZH(+1) * qH(+1) + theta / (1 - theta) * Cb(+1) / H_B))
+    m.equation("demand for mortgages", F * lam_B, q - E(M_B * cost(+1) / growth(+1)))
+    m.equation("demand for houses", qH * (1 - phi_B * lam_B), E(M_B * (ZH(+1) * qH(+1) + theta / (1 - theta) * Cb(+1) / H_B)))
     m.constraint("loan-to-value limit", lam_B >= 0, debt / houses <= phi_B, binds_in_steady_state=None)
     m.equation("borrowers' value", Vb, (1 - beta_B) * (1 - theta) * log(Cb) + beta_B * (Vb.ss + log(E(tilt_B(+1))) / (1 - sigma_B)))
 
@@ -198,19 +188,19 @@ with m.block("Banks"):
     m.equation("bailout", bailout, -D * W)
     m.equation("bankers' budget", qs * deposits, Ci + (1 - mu) * qH * H_I + q * bank_bonds - W - bailout
                - (1 - tau) * gamma_I * wages - pop_I * T)
-    m.equation("supply of deposits", lam_I, 1 - by_bankers(1 / growth(+1)) / qs)
-    m.equation("supply of mortgages", 1 - phi_I * lam_I, by_bankers(pay(+1) / growth(+1)) / q)
+    m.equation("supply of deposits", lam_I, 1 - E(M_I / growth(+1)) / qs)
+    m.equation("supply of mortgages", 1 - phi_I * lam_I, E(M_I * pay(+1) / growth(+1)) / q)
     m.constraint("capital requirement", lam_I >= 0, qs * l * F / q <= phi_I)
 
 with m.block("Savers and firms"):
-    m.equation("demand for bonds", 1, by_savers(1 / growth(+1)) / qs)
+    m.equation("demand for bonds", 1, E(M_S / growth(+1)) / qs)
     m.equation("labour supply", wages, chi_0 * L ** (1 + chi) * Cs / ((1 - theta) * (1 - tau) * gamma_S))
     m.equation("savers' value", Vs, (1 - beta_S) * ((1 - theta) * log(Cs) - chi_0 * L ** (1 + chi) / (1 + chi))
                + beta_S * (Vs.ss + log(E(tilt_S(+1))) / (1 - sigma_S)))
     m.equation("hours", N, L_bar ** (1 - gamma_S) * L**gamma_S)
     m.equation("production", Y, exp(z) * K**alpha * N ** (1 - alpha))
     m.equation("Phillips curve", gap * (1 + gap), (epsilon * wages / (1 - alpha) + (1 - epsilon) * Y) / xi
-               + by_savers(gap(+1) * (1 + gap(+1))), paper="21")
+               + E(M_S * gap(+1) * (1 + gap(+1))), paper="21")
     m.equation("goods market", Cs, Y - repricing - zeta * foreclosed - prepaying - G - delta_K * K - (1 - mu) * qH - Cb - Ci)
     m.equation("productivity", z, rho_z * z(-1) + eps_z)
 

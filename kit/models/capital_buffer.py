@@ -39,7 +39,7 @@ m.parameter("sigma_a", 0.005, "std. dev. of productivity shocks", NONNEGATIVE, T
 rho_delta = m.parameter("rho_delta", 0.5, "persistence of funding shocks", "[0, 1)", TABLE)
 sigma_delta = m.parameter("sigma_delta", 0.005, "std. dev. of funding shocks", NONNEGATIVE, TABLE)
 p = m.parameter("p", 0.1, "probability of the sunspot", "[0, 1]", TABLE)
-g_share = m.parameter("g_share", 0.2, "government spending over output", "[0, 1)", "our choice")
+g_share = m.parameter("g_share", 0.2, "government spending over output", "[0, 1)", "our choice", tex="s_G")
 hours = m.parameter("hours", 1 / 3, "hours in the steady state", POSITIVE, "our choice")
 run_cost = m.parameter("run_cost", "resources", "what a run's loss is", source="Section 2.2", choices=("transfer", "resources"), tex="c")
 timing = m.parameter("funding_timing", "current", "funding shock that prices deposits", source="Section 2.1.2", choices=("current", "next"), tex="n")

@@ -29,7 +29,7 @@ leverage = m.parameter("leverage", 4, "steady-state bank assets over net worth",
 kappa_pi = m.parameter("kappa_pi", 1.5, "policy response to inflation", NONNEGATIVE, TABLE)
 kappa_y = m.parameter("kappa_y", -0.125, "policy response to the markup", source=TABLE)
 i_min = m.parameter("i_min", 0, "lower bound on the quarterly rate", "(-1, 1)", "Equation 42", tex=r"i_{\min}")
-g_share = m.parameter("g_share", 0.1966, "government spending over output", SHARE, TABLE)
+g_share = m.parameter("g_share", 0.1966, "government spending over output", SHARE, TABLE, tex="s_G")
 debt = m.parameter("debt", 1.19, "public debt over annual output", "(0, 3]", TABLE)
 kappa_b = m.parameter("kappa_b", 0.3, "response of taxes to debt", NONNEGATIVE, TABLE)
 kappa_g = m.parameter("kappa_g", 0.53, "response of taxes to spending", NONNEGATIVE, TABLE)
