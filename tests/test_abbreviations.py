@@ -9,7 +9,7 @@ from hypothesis import given, strategies as st
 
 import kit
 from kit import E
-from kit.errors import ModelError
+from kit.errors import ModelError, ParameterError
 from kit.language.abbreviations import expanded
 from kit.language.description import substance
 from kit.models import capital_buffer
@@ -128,3 +128,11 @@ def test_products_are_typeset_with_coefficients_first(write, tex):
         f"0 = {tex}$"
         in m.replace("Euler", 0, write(*m.symbols("alpha c k"))).typeset("Euler").markdown
     )
+
+
+def test_a_report_is_typeset_by_name_and_its_lag_is_named_when_it_needs_a_grid():
+    m = growth(True)
+    m.report("realised", m["payoff"], "realised discounted return")
+    assert repr(m.typeset("realised")).endswith("realised: realised = payoff")
+    with pytest.raises(ParameterError, match=r"c\(-1\) is in 'realised'"):
+        kit.solve_global(m, kit.Method("c", {"k": [0.1, 0.3], "z": kit.Rouwenhorst(3)}))

@@ -73,11 +73,12 @@ def test_arrays_of_another_shape_are_refused():
     solution = solved()
     states, exogenous = solution.initial_states(), solution.exogenous_paths({}, 2)
     for arguments, words in [
-        ((states, exogenous[0]), "paths, periods, 2"),
+        ((states, exogenous[0]), "any, any, 2"),
         ((states, exogenous[:, :, :1]), "z, sunspot"),
-        ((states, exogenous[:, :0]), "paths, periods"),
+        ((states, exogenous[:, :0]), "by path and period"),
         ((np.ones((2, 1)), exogenous), "a row for each path"),
         ((np.ones((1, 3)), exogenous), "the columns k"),
+        (({"k": 3}, exogenous), "array of numbers"),
     ]:
         with pytest.raises(ParameterError, match=words):
             solution.advance(*arguments)
@@ -85,6 +86,42 @@ def test_arrays_of_another_shape_are_refused():
         solution.advance(states, exogenous, ["K"])
     with pytest.raises(ParameterError, match="shape"):
         solution.to_table(solution.advance(states, exogenous, "k")[0])
+
+
+def test_linear_arrays_of_another_shape_are_refused():
+    solution = kit.solve_linear(three_equation.model)
+    space = solution.state_space
+    for call in (
+        lambda: space.step(space.steady_state, 0.01),
+        lambda: space.step(space.steady_state[space.states], [0, 0]),
+        lambda: space.step({"d": 1}, [0, 0]),
+        lambda: space.propagate(space.steady_state),
+        lambda: solution.to_table(space.steady_state),
+        lambda: solution.to_table(np.zeros((3, 2))),
+    ):
+        with pytest.raises(ParameterError, match="must"):
+            call()
+
+
+def test_a_start_in_per_cent_is_not_taken_for_levels_in_silence():
+    path = solved().simulate(30, seed=0)
+    for start in (path, path.iloc[-1]):
+        with pytest.warns(KitWarning, match="levels=True"):
+            solved().initial_states(start)
+
+
+def test_an_expression_along_a_path_takes_its_lags_from_the_path():
+    solution = solved()
+    path, production = (
+        solution.simulate(9, seed=0, levels=True),
+        growth.model.equations["production"],
+    )
+    output = solution.steady_state.evaluate(production.right, path)
+    np.testing.assert_allclose(output, path["y"].mask(path.index == 1))
+    with pytest.raises(ParameterError, match="levels=True"):
+        solution.steady_state.evaluate(production.right, solution.in_units(path))
+    with pytest.raises(ParameterError, match="lengths"):
+        solution.steady_state.evaluate(production.residual, {"y": [1, 2], "z": [0, 0, 0]})
 
 
 def test_errors_along_a_given_path_are_those_of_the_same_simulation():
@@ -100,7 +137,7 @@ def test_errors_along_a_given_path_are_those_of_the_same_simulation():
     ):
         with pytest.raises(ParameterError, match="path"):
             solution.errors(**wrong)
-    with pytest.raises(kit.errors.DataError, match="skip"):
+    with pytest.raises(ParameterError, match="in a row"):
         solution.errors(path=path.loc[[1, 2, 3, 9]])
 
 

@@ -14,7 +14,7 @@ from kit.language.trees import signature
 
 
 def check(exercise: str, answer: Any) -> None:
-    """Check the answer to an exercise. It gives a hint for the usual mistakes, and never the answer.
+    """Check the answer to an exercise, with a hint for the usual mistakes but never the answer.
 
     Parameters
     ----------

@@ -13,7 +13,7 @@ from kit.errors import ParameterError, require
 
 
 class Prior:
-    """The base of the prior distributions. Any frozen continuous SciPy distribution serves as one too.
+    """The base of the priors. Any frozen continuous SciPy distribution serves as one too.
 
     Attributes
     ----------

@@ -29,6 +29,13 @@ class Abbreviation(sp.Expr):
         return self.args[1]
 
     def __call__(self, shift: int) -> "Abbreviation":
+        self.dated_name(shift)  # Refuses what is no date.
+        for symbol in sorted(timed_symbols(self), key=str):
+            if symbol.shift is not None and abs(symbol.shift + shift) > 1:
+                raise ModelError(
+                    f"{self}({shift:+}) reaches too far, since its formula has {symbol}. Leads and "
+                    f"lags are one period: declare a variable equal to {self}, and date that."
+                )
         return self._redated(lambda symbol: symbol(shift))
 
     @property
@@ -62,8 +69,8 @@ class UndatedAbbreviation(Abbreviation):
 
     def _redated(self, move: Any) -> NoReturn:
         raise ModelError(
-            f"{self} has an expectation or a shock in it, so it takes no date. "
-            "Declare a variable equal to it, and date that."
+            f"{self} has an expectation or a shock in it, so it takes no date and no `.ss`. "
+            "Declare a variable equal to it, and use that."
         )
 
 

@@ -118,7 +118,7 @@ class Declarations:
         return read_values([*self.parameters.values(), *extra], changes)
 
     def snapshot(self) -> Self:
-        """Freeze the model as it stands. A solution keeps one, so that later declarations cannot reach it.
+        """Freeze the model as it stands, as a solution does, against later declarations.
 
         Returns
         -------

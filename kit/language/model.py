@@ -339,7 +339,7 @@ class Model(Declarations):
 
     @contextmanager
     def block(self, name: str) -> Iterator[None]:
-        """Group the equations declared inside a ``with`` statement, so that `typeset` can pick them.
+        """Group the equations declared inside a ``with`` statement, for `typeset`.
 
         Parameters
         ----------
@@ -525,9 +525,9 @@ class Model(Declarations):
         >>> round(kit.steady_state(m)["saving_rate"], 3)
         0.233
         """
-        expression = self._read(value, name)
+        self._read(value, name)  # Before anything is declared.
         symbol = self.variable(name, meaning, unit, tex=tex)
-        self._add(self.reports, Equation(name, symbol, expression))
+        self._add(self.reports, self._equate(name, symbol, value))
         return symbol
 
     def identity(self, name: str, left: Expression, right: Expression) -> None:
@@ -706,7 +706,8 @@ class Model(Declarations):
         Parameters
         ----------
         *names : str
-            Blocks, equations or abbreviations. By default, every equation.
+            Blocks, equations, abbreviations, reports or targets. By default, every equation and
+            constraint. Chains and regimes are not typeset.
 
         Returns
         -------
@@ -767,7 +768,7 @@ class Model(Declarations):
         if name in table:
             raise ModelError(
                 f"{name!r} is already declared in {self.name!r}. "
-                "Start again from a new Model or a copy, or use `model.replace`."
+                "Start again from a new Model or a copy, or use `model.replace` for an equation."
             )
 
     def _name(self, table: dict[str, Any], record: Any) -> Any:

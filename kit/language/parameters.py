@@ -184,3 +184,18 @@ def read_series_of_values(name: str, given: Any, maximum: int | None = None) -> 
 
 def generator(seed: int) -> np.random.Generator:
     return np.random.default_rng(read_count("seed", seed, 2**53, minimum=0))
+
+
+def read_array(name: str, given: Any, shape: tuple[int | None, ...], layout: str) -> np.ndarray:
+    """Floats of this shape, where None is any length above zero. `layout` says it in words."""
+    try:
+        array = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        raise ParameterError(f"`{name}` must be an array of numbers, {layout}.") from None
+    sizes = zip(array.shape, shape, strict=False)
+    if array.ndim != len(shape) or not all(n > 0 if m is None else n == m for n, m in sizes):
+        wanted = ", ".join("any" if length is None else str(length) for length in shape)
+        raise ParameterError(
+            f"`{name}` must have the shape ({wanted}), {layout}, but has {array.shape}."
+        )
+    return array

@@ -19,7 +19,8 @@ from kit.language.model import Model
 from kit.language.parameters import read_values
 from kit.language.roots import is_root, roots
 from kit.language.static import ROUNDING, TOLERANCE, Conditions, StaticSystem
-from kit.language.symbols import E, without_expectations
+from kit.language.symbols import E, timed_symbols, without_expectations
+from kit.time_index import check_dates
 
 MAX_PATTERNS = 64  # Of binding and slack, among constraints that may be either.
 
@@ -60,20 +61,22 @@ class SteadyState:
         values = {**dict.fromkeys(self.model.shocks, 0.0), **self.parameters, **self.variables}
         return values[symbol.name]
 
-    def evaluate(self, expression: sp.Expr, values: Mapping[Any, Any] = {}) -> Any:
+    def evaluate(self, expression: sp.Expr, values: Mapping[Any, Any] | pd.DataFrame = {}) -> Any:  # noqa: B006
         """Compute an expression, at the steady state except for the values given.
 
         Parameters
         ----------
         expression : expression
             In the model's symbols, at any dates.
-        values : dict, optional
-            Numbers or arrays, by name for today's value, or by symbol such as ``k(-1)``.
+        values : dict or DataFrame, optional
+            Numbers or arrays, by name for today's value, or by symbol such as ``k(-1)``. A lag that
+            is not given stays at the steady state. Or a whole path in levels, which gives its own
+            lags and leads: they are NaN at its ends.
 
         Returns
         -------
         float or ndarray
-            The result, broadcast over any arrays.
+            The result, with an entry for each entry of the arrays.
 
         Raises
         ------
@@ -88,6 +91,8 @@ class SteadyState:
         array([1., 2.])
         """
         expression = expanded(require(expression, sp.Expr, "an expression in the model's symbols"))
+        if isinstance(values, pd.DataFrame):
+            values = _dated_columns(expression, values)
         given = {self.model[key] if isinstance(key, str) else key: x for key, x in values.items()}
         for key in (key for key in given if not getattr(key, "is_Symbol", False)):
             raise ParameterError(f"{key} is no variable, parameter or shock, so it cannot be set.")
@@ -95,6 +100,8 @@ class SteadyState:
             raise ParameterError("Away from the steady state, an expectation needs a solution.")
         expression = without_expectations(expression)
         steady = {s: self[getattr(s, "base", s.name)] for s in expression.free_symbols - {*given}}
+        if len({np.shape(x) for x in given.values()} - {(), (1,)}) > 1:
+            raise ParameterError("Give each symbol one value, or arrays of equal lengths.")
         return evaluate(expression, steady | given)
 
     @property
@@ -127,6 +134,15 @@ class SteadyState:
 
     def __repr__(self) -> str:
         return f"<Steady state of {self.model.name!r}>"
+
+
+def _dated_columns(expression: sp.Expr, path: pd.DataFrame) -> dict[sp.Symbol, Any]:
+    symbols = [symbol for symbol in timed_symbols(expression) if symbol.shift is not None]
+    for name in (symbol.base for symbol in symbols):
+        if name not in path or path.attrs.get("units", {}).get(name, "level") != "level":
+            raise ParameterError(f"The path needs {name} in levels: make it with `levels=True`.")
+    check_dates(path.index, "the path")
+    return {symbol: path[symbol.base].shift(-(symbol.shift or 0)) for symbol in symbols}
 
 
 def steady_state(model: Model, /, **parameters: Any) -> SteadyState:

@@ -174,12 +174,16 @@ def _rows(model: Declarations, entry: Equation | Constraint, shown: set[str]) ->
 def equations(model: Declarations, names: Sequence[str]) -> Typeset:
     entries = list(model.equations.values())
     blocks = [entry.block for entry in entries if entry.block]
-    known = dict.fromkeys([*blocks, *model.equations, *model.abbreviations])
+    jumps = {*model.chains, *(str(x) for r in model.regimes.values() for x, _ in r.values)}
+    others = {n: entry for n, entry in (model.reports | model.targets).items() if n not in jumps}
+    known = dict.fromkeys([*blocks, *model.equations, *model.abbreviations, *others])
     for name in names:
         if name not in known:
             raise UnknownNameError.among("block or equation", name, known)
     chosen = [entry for entry in entries if not names or {entry.name, entry.block} & set(names)]
-    asked = [model[n] for n in names if n not in blocks and n not in model.equations]
+    further = [name for name in names if name not in blocks and name not in model.equations]
+    chosen += [others[name] for name in further if name in others]
+    asked = [model[name] for name in further if name not in others]
     shown: set[str] = set()
     rows = [row for entry in chosen for row in _rows(model, entry, shown)]
     rows[:0] = _definitions(model, sp.Tuple(*asked), shown)

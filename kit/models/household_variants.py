@@ -21,7 +21,7 @@ def _add(m: Model, name: str, term: Expr) -> Model:
 
 
 def government(base: Model) -> Model:
-    """Add government spending that is zero on average, paid for by local lump-sum taxes (Section 11).
+    """Add government spending, zero on average and paid for by local taxes (Section 11).
 
     Parameters
     ----------
@@ -123,7 +123,7 @@ def persistent_innovations(base: Model) -> Model:
 
 
 def default(base: Model) -> Model:
-    """Replace the borrowing limit by one-quarter mortgages on which households may default (Section 3).
+    """Replace the borrowing limit by one-quarter mortgages that may default (Section 3).
 
     `b` is then the value of what is borrowed, and a credit shock lowers the cost of lending, tau.
     The appendix gives neither chi, theta nor tau, so they are set to our own targets for the

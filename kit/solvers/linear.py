@@ -13,7 +13,7 @@ from kit.errors import ApproximationWarning, BlanchardKahnError, require
 from kit.language.codegen import Array
 from kit.language.derivatives import Expansion, expand
 from kit.language.model import Model
-from kit.language.parameters import generator, read_count
+from kit.language.parameters import generator, read_array, read_count
 from kit.language.steady_state import SteadyState, steady_state
 from kit.solvers.diagnosis import likely_cause
 from kit.solvers.omissions import warn_of_omissions
@@ -399,8 +399,11 @@ class LinearSolution:
         >>> print(solution.to_table(no_change).loc[1, "i"].round(2))  # In % a year.
         4.04
         """
-        steady = self.steady_state.variables
-        values = (self.state_space.steady_state + deviations)[:, : len(steady)]
+        steady, space = self.steady_state.variables, self.state_space
+        deviations = read_array(
+            "deviations", deviations, (None, len(space.P)), "by period and variable"
+        )
+        values = (space.steady_state + deviations)[:, : len(steady)]
         return path_table(self.model, steady, values, levels)
 
     def check_constraints(self, covariance: Array | None = None) -> None:

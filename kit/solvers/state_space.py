@@ -7,7 +7,7 @@ import numpy as np
 
 from kit.errors import UnitRootError, UnknownNameError
 from kit.language.codegen import Array
-from kit.language.parameters import read_names
+from kit.language.parameters import read_array, read_names
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +79,12 @@ class StateSpace:
         >>> print(space.step(today, [0, 0])[space.variables.index("d")].round(6))
         0.008
         """
-        return np.asarray(last) @ self.P.T + np.asarray(shocks) @ self.Q.T
+        paths = np.shape(last)[:-1]
+        last = read_array("last", last, (*paths, len(self.P)), "in the order of `variables`")
+        shocks = read_array(
+            "shocks", shocks, (*paths, len(self.shocks)), "in the order of `shocks`"
+        )
+        return last @ self.P.T + shocks @ self.Q.T
 
     def propagate(self, impulses: Array) -> Array:
         """Run ``x(t) = P x(t-1) + impulses(t)`` from the steady state.
@@ -102,7 +107,9 @@ class StateSpace:
         >>> path[:, space.variables.index("d")].round(6)
         array([0.01  , 0.008 , 0.0064])
         """
-        path = np.array(impulses, dtype=float)
+        path = read_array(
+            "impulses", impulses, (None, len(self.P)), "by period and variable"
+        ).copy()
         for t in range(1, len(path)):
             path[t] += self.P @ path[t - 1]
         return path

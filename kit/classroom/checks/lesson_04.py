@@ -18,7 +18,7 @@ def exercise_1(answer: Any) -> None:
         answer,
         100 * (run[1:] @ run[:-1]) / run[:-1].sum(),
         "Keep the quarters whose previous quarter had a run, and average `x` over those.",
-        {"That is the chance in any quarter, not after a run.": 100 * run.mean()},
+        {"That is the probability in any quarter, not after a run.": 100 * run.mean()},
     )
 
 

@@ -45,8 +45,12 @@ def exercise_2(answer: Any) -> None:
 
 
 def exercise_3(answer: Any) -> None:
-    def value(covered: float, deposits: float, chances: Any, discounts: Any, payoffs: Any) -> float:
-        return covered * deposits * (chances @ discounts - chances @ (discounts * payoffs))
+    def value(
+        covered: float, deposits: float, probabilities: Any, discounts: Any, payoffs: Any
+    ) -> float:
+        return (
+            covered * deposits * (probabilities @ discounts - probabilities @ (discounts * payoffs))
+        )
 
     expect_function(
         answer,

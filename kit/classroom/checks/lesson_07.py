@@ -39,7 +39,7 @@ def exercise_2(answer: Any) -> None:
         "Predict with the matrix, multiply by the fit, and rescale.",
         {
             "The matrix is transposed: its rows are yesterday.": lambda b, t, f: _scaled(t @ b * f),
-            "The chances must sum to one.": lambda b, t, f: b @ t * f,
+            "The probabilities must sum to one.": lambda b, t, f: b @ t * f,
         },
     )
 
@@ -49,10 +49,10 @@ def exercise_3(answer: Any) -> None:
         answer,
         lambda filtered, transition, later: _scaled(filtered * transition.T[later]),
         lambda random: (*_chain(random), random.integers(3)),
-        "By Bayes' rule, weigh each of today's states by its chance of leading to `later`.",
+        "By Bayes' rule, weigh each of today's states by its probability of leading to `later`.",
         {
-            "You need the chances of going to `later`, not from it.": lambda f, t, later: _scaled(
-                f * t[later]
+            "You need the probabilities of going to `later`, not from it.": lambda f, t, later: (
+                _scaled(f * t[later])
             )
         },
     )

@@ -40,18 +40,18 @@ def exercise_2(answer: Any) -> None:
 
 
 def exercise_3(answer: Any) -> None:
-    def chance(current: float, proposed: float, log_density: Any, power: float = 1) -> float:
+    def probability(current: float, proposed: float, log_density: Any, power: float = 1) -> float:
         heights = [log_density(x) + power * np.log(x) for x in (current, proposed)]
         return np.exp(min(heights[1] - heights[0], 0))
 
     expect_function(
         answer,
-        chance,
+        probability,
         lambda random: (*random.uniform(0.5, 3, 2), lambda x: -2 * x),
-        "The density of log x is the density of x, times x. And a chance is at most 1.",
+        "The density of log x is the density of x, times x. And a probability is at most 1.",
         {
             "That would be right for steps in the parameter. The Jacobian is missing.": lambda a, b, f: (
-                chance(a, b, f, power=0)
+                probability(a, b, f, power=0)
             )
         },
     )

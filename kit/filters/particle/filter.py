@@ -216,20 +216,24 @@ class ParticleFilter:
     def _propagate(self, t: int, parents: np.ndarray) -> Array:
         """Draw each particle's shocks from the proposal, and return its log importance weight."""
         observed, log_weights = self._observations[t], np.empty(len(parents))
+        # A small subsample is enough to fit the proposal to today's data.
         pilots = self._states[parents[:: max(1, len(parents) // PILOTS)]]
         self._proposal.adapt(t, pilots, observed, self._errors, self._random)
 
         def move(start: int, stop: int) -> None:
             block, states = slice(start, stop), self._states.take(parents[start:stop], axis=0)
-            normals, branch, correction = self._proposal.draw(states, self._streams[start // BLOCK])
+            # Standard normal shocks, and a branch: the outcome of the discrete ones.
+            normals, branch, log_p_over_q = self._proposal.draw(
+                states, self._streams[start // BLOCK]
+            )
             self._next_states[block], self._predicted[block] = self._space.step(
                 t, states, normals, branch
             )
             if self._store_history:
                 self._normals[t, block], self._branches[t, block] = normals, branch
             _log_density(self._predicted[block], observed, self._errors, log_weights[block])
-            if correction is not None:
-                log_weights[block] += correction
+            if log_p_over_q is not None:
+                log_weights[block] += log_p_over_q
 
         parallel_for(move, len(parents), BLOCK)
         return log_weights

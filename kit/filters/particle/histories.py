@@ -136,7 +136,7 @@ class Histories:
         return pd.DataFrame(self.lineage.T, self.dates).nunique(axis=1).rename("ancestors")
 
     def replay(self, solution: Any = None, **changes: Any) -> "Histories":
-        """Run a counterfactual: the same starts and shocks, in another economy or with some of them changed.
+        """Run a counterfactual: the same shocks in another economy, or with some changed.
 
         Parameters
         ----------

@@ -61,7 +61,7 @@ class Filtered:
         return float(logsumexp(self.log_likelihoods) - np.log(len(self.log_likelihoods)))
 
     def by_run(self) -> list[Histories]:
-        """Split the histories by run. Runs are independent, so they give a statistic its standard error.
+        """Split the histories into independent runs, which give a statistic its standard error.
 
         Returns
         -------

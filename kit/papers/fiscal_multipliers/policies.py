@@ -47,10 +47,10 @@ def discretise(series: pd.Series, entry: float = 0.01, error: float = 0.1) -> Di
 
 @cache
 def _policy_dates() -> pd.DataFrame:
-    chances = {
+    probabilities = {
         tool: discretise(series).chain.smoothed[1] for tool, series in policy_series().items()
     }
-    return pd.DataFrame(chances).round()
+    return pd.DataFrame(probabilities).round()
 
 
 def policy_dates() -> pd.DataFrame:

@@ -51,15 +51,15 @@ def gain(actual: Histories, counterfactual: Histories) -> pd.Series:
 
 
 def by_start_date(size: str = "class") -> pd.DataFrame:
-    """Each start date's posterior chance, and the gain from policy if the crisis began then."""
+    """Each start date's posterior probability, and the gain from policy if the crisis began then."""
     parameters = solve(size=size).parameters
     # Starting a quarter later swaps one quarter of crisis for one of calm.
     later = np.log((1 - parameters["crisis_entry"]) / parameters["crisis_stay"])
     # The free filter reports the first of these, and the table the second.
     with silenced((OffGridWarning, DegeneracyWarning)):
         runs = [filter_history(size=size, start=start) for start in STARTS]
-    chances = softmax([run.log_likelihood + k * later for k, run in enumerate(runs)])
+    probabilities = softmax([run.log_likelihood + k * later for k, run in enumerate(runs)])
     gains = [gain(run.histories, without(run.histories)).mean() for run in runs]
     ancestors = [run.histories.ancestors.min() for run in runs]
-    table = {"chance, %": 100 * chances, "gain, %": gains, "distinct ancestors": ancestors}
+    table = {"chance, %": 100 * probabilities, "gain, %": gains, "distinct ancestors": ancestors}
     return pd.DataFrame(table, pd.Index(STARTS, name="crisis starts"))

@@ -224,5 +224,5 @@ def default_curve(debts: Sequence[float], **parameters: float) -> pd.Series:
     >>> kit.papers.fiscal_stress.default_curve([1.0, 1.3]).round(2).tolist()
     [0.04, 2.1]
     """
-    chances = [100 * steady_state(model, debt=debt, **parameters)["Pdef"] for debt in debts]
-    return pd.Series(chances, index=pd.Index(debts, name="debt over annual output"))
+    probabilities = [100 * steady_state(model, debt=debt, **parameters)["Pdef"] for debt in debts]
+    return pd.Series(probabilities, index=pd.Index(debts, name="debt over annual output"))

@@ -1,7 +1,7 @@
 """The appendix's Section 2: a family hands out cash before it knows who will need it.
 
 Each distribution of needs has a function of k = x / c_hat, cash on hand over the spending of an
-unconstrained member.
+unconstrained member whose taste shock is 1.
 """
 
 from functools import cache
@@ -46,7 +46,7 @@ def pareto(k: Any, alpha: float) -> Liquidity:
     Parameters
     ----------
     k : float or ndarray
-        Cash on hand over the spending of the member with the least need. At least 1.
+        Cash on hand over the spending of an unconstrained member with v = 1. At least 1.
     alpha : float
         The tail parameter, above 1. A lower one means more risk.
 

@@ -24,8 +24,8 @@ class GridMonitor(Monitor):
         self._change = self._last_change = current.expectations
 
     @property
-    def is_thorough(self) -> bool:
-        return super().is_thorough or self.current.change < self.tolerance
+    def retries_failed_nodes(self) -> bool:
+        return super().retries_failed_nodes or self.current.change < self.tolerance
 
     @property
     def is_under_way(self) -> bool:
@@ -34,7 +34,7 @@ class GridMonitor(Monitor):
 
     def has_converged(self, expectations: Array, updated: Array) -> bool:
         """Whether the change is within the tolerance, in an iteration that tried every node."""
-        thorough, iteration = self.is_thorough, self.economy.method.iteration
+        tried_every_node, iteration = self.retries_failed_nodes, self.economy.method.iteration
         if self.count % 25 == 0 or self.current.change < 10 * self.tolerance:
             self.scale = self._scale_of(updated)
         self._last_change, self._change = self._change, updated - expectations
@@ -47,14 +47,14 @@ class GridMonitor(Monitor):
         self.record(norm(self.gaps, iteration.rms_norm, self.flipping.excused))
         if not np.isfinite(self.current.change):
             raise self._not_a_number()
-        if self.current.change < self.tolerance and thorough:
+        if self.current.change < self.tolerance and tried_every_node:
             self.current.flipping = self.flipping.count(self.gaps)
             return True
         self.watch_for_a_stall()
         return False
 
     def is_drifting(self) -> bool:
-        """Two changes in a row point the same way while news crosses the grid, but not in a cycle."""
+        """Two parallel changes in a row mean slow convergence, and not a cycle."""
         if self.economy.method.selection.max_flipping:
             return False
         change, last = self._change / self.scale, self._last_change / self.scale

@@ -165,7 +165,12 @@ class Economy:
         for name in (name for name in grid if name not in plan.states + plan.exogenous):
             raise UnknownNameError.among("state", name, plan.states + plan.exogenous)
         for name in (name for name in plan.states if not isinstance(grid.get(name), Axis)):
-            raise ParameterError(f"{name} is a state, so the grid needs its points.")
+            entries = (*self.model.equations.values(), *self.model.reports.values())
+            lagged = (e.name for e in entries if any(s.has(self.model[name](-1)) for s in e.sides))
+            raise ParameterError(
+                f"{name} is a state, so the grid needs its points: {name}(-1) is in "
+                f"{next(lagged, 'the selection rule')!r}."
+            )
         for name in plan.autoregressions:
             if not isinstance(grid.get(name), Rouwenhorst | Quadrature):
                 raise ParameterError(f"The grid needs a Rouwenhorst or a Quadrature for {name}.")

@@ -59,6 +59,11 @@ def _mix(
 
 
 class Integrator:
+    """Computes E[g] at every node: select among regimes, then apply the transition matrices.
+
+    The *lattice* is next period's quadrature points. It can be finer than the grid.
+    """
+
     def __init__(self, economy: Economy) -> None:
         self.economy, self.processes = economy, list(economy.processes.values())
         states = len(economy.plan.states)
@@ -103,7 +108,7 @@ class Integrator:
         )
 
         def task(start: int, stop: int) -> None:
-            corners = np.zeros(17 + 2 ** (len(self.processes) + 1))
+            corners = interpolation.room_for_corners(len(self.processes))
             _mix(
                 results,
                 economy.axes,

@@ -46,6 +46,11 @@ def locate(axes: Any, axis: int, value: float) -> tuple[int, int, float, float]:
     return i * stride, stride, (inside - axes[start + i]) * per_unit, per_unit * (inside == value)
 
 
+def room_for_corners(dimensions: int) -> Array:
+    """Memory for `find_corners`, padded so that threads do not share a line of the processor's cache."""
+    return np.zeros(1 + 2 * 2**dimensions + 16)
+
+
 @helper
 def find_corners(axes: Any, first: int, last: int, point: Any, corners: Any) -> None:
     """Fill `corners` with their count, then (node, weight) pairs, for axes first to last - 1."""

@@ -6,7 +6,8 @@ import numpy as np
 
 from kit.language.codegen import Array
 
-# The last two columns of `Iterate.results`, on a grid. On a mesh they hold the node's position.
+# The last two columns of `Iterate.results`: the slack in a regime's `where` inequality, which must
+# be positive for it to be selected, and the sunspot's probability. A mesh keeps a position there.
 TEST, SUNSPOT = -2, -1
 
 

@@ -5,7 +5,10 @@ A model's equilibrium conditions have the form
     f(s, x, e(s')) = 0,        e(s') = E[g(s'', x') | s'],
 
 where s is the state that a period starts with, x the unknowns, s' the state that it ends with, and
-g the terms inside the model's expectations. Guess the function e at the nodes of a grid. Then:
+g the terms inside the model's expectations. In the growth model s is capital and productivity, x
+is investment, f is the Euler equation, and g is marginal utility times the return on capital.
+
+Guess the function e at the nodes of a grid. Then:
 
 1. Given e, solve f = 0 for x at every node, by Newton's method.
 2. Tomorrow will look like those solutions, so integrate g over the shocks for a new e.
@@ -21,7 +24,7 @@ from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.expectations import Integrator
 from kit.solvers.nonlinear.iterate import Iterate
 from kit.solvers.nonlinear.relaxation import Relaxation
-from kit.solvers.nonlinear.starting import first_guess, moved
+from kit.solvers.nonlinear.starting import first_guess, interpolated
 from kit.solvers.nonlinear.sweep import NodeSolver
 
 
@@ -50,7 +53,7 @@ def time_iteration(
         If the iteration cycles or runs out of steps, or too many nodes have no root.
     """
     integrate = Integrator(economy)
-    current = moved(*start, economy) if start else first_guess(economy, integrate)
+    current = interpolated(*start, economy) if start else first_guess(economy, integrate)
     monitor = GridMonitor(economy, current, tolerance)
     nodes = NodeSolver(economy, current, monitor)
     relaxation = Relaxation(monitor, current.expectations.size)

@@ -15,7 +15,7 @@ from kit.solvers.nonlinear.settings import Iteration, Selection, check
 
 @dataclass(frozen=True)
 class Axis:
-    """The grid of an endogenous state. A plain list of points will do, unless you limit extrapolation.
+    """The grid of an endogenous state, where a plain list would extrapolate too far.
 
     Parameters
     ----------
@@ -57,7 +57,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class Rouwenhorst:
-    """Replace an AR(1) process by Rouwenhorst's Markov chain, which has its variance and persistence.
+    """Replace an AR(1) process by Rouwenhorst's Markov chain of equal variance and persistence.
 
     Parameters
     ----------
@@ -122,7 +122,7 @@ class Quadrature:
 
 @dataclass(frozen=True)
 class Mesh:
-    """An endogenous grid for a model whose outcomes jump: its nodes fix outcomes, and solve for states.
+    """An endogenous grid for outcomes that jump: its nodes fix outcomes, and solve for states.
 
     Where one inherited state has several equilibria, the state that leads to a given outcome is
     still unique. The manual's page on the unfolded mesh has a worked example.

@@ -34,8 +34,8 @@ class Monitor:
         return self.economy.method.iteration.damping / 2**self.stalls
 
     @property
-    def is_thorough(self) -> bool:
-        """Whether to retry the nodes that had no root. A failure costs a hundred successes."""
+    def retries_failed_nodes(self) -> bool:
+        """Only now and then. A failed solve takes about 100 times longer."""
         return self.count < 10 or self.count % 10 == 0
 
     @property

@@ -23,7 +23,7 @@ def copy(source: Any, target: Any) -> None:
 
 
 @helper
-def _size(residuals: Any, n: int) -> float:
+def _norm(residuals: Any, n: int) -> float:
     total = 0.0
     for i in range(n):
         total += residuals[i] ** 2
@@ -58,42 +58,45 @@ def _eliminate(out: Any, n: int, step: Any) -> None:
 
 @helper
 def newton(
-    system: Any, node: Any, x: Any, out: Any, work: Any, caps: Any, tolerance: float, bold: bool
+    system: Any, node: Any, x: Any, out: Any, work: Any, caps: Any, tolerance: float, any_step: bool
 ) -> bool:
-    """A `bold` search takes any step that can be evaluated, though the residuals may grow."""
+    """Capped Newton steps with a line search. `any_step` takes them even if the residuals grow."""
     n, step, start = len(x), work[0], work[1]
     call(system, node, x, out)
-    size, boost = _size(out, n), 1.0
+    norm, cap_multiplier = _norm(out, n), 1.0
     for count in range(40):
-        if not size < 1e100:
+        if not norm < 1e100:
             return False
         _eliminate(out, n, step)
-        stretch = 0.0
+        step_over_cap = 0.0
         for k in range(n):
-            stretch = max(
-                stretch, abs(step[k]) / (boost * caps[k] if caps[k] > 0 else -caps[k] * x[k])
+            step_over_cap = max(
+                step_over_cap,
+                abs(step[k]) / (cap_multiplier * caps[k] if caps[k] > 0 else -caps[k] * x[k]),
             )
         # Where an equation's terms are huge, rounding keeps its residual up, but not the step.
-        if (size < tolerance and stretch < min(1e4 * tolerance, 0.2)) or 0 < stretch < 1e-12:
+        if (
+            norm < tolerance and step_over_cap < min(1e4 * tolerance, 0.2)
+        ) or 0 < step_over_cap < 1e-12:
             # So near the root, a short step squares the error: no need to check.
             for k in range(n):
                 x[k] -= step[k]
             return True
         copy(x, start)
-        length, before = 1 / max(stretch, 1.0), size
-        for _ in range(7):
+        length, last_norm = 1 / max(step_over_cap, 1.0), norm
+        for _ in range(7):  # Halve the step until it meets the Armijo condition.
             for k in range(n):
                 x[k] = start[k] - length * step[k]
             call(system, node, x, out)
-            size = _size(out, n)
-            if size < (1e100 if bold else before * (1 - 1e-4 * length)):
+            norm = _norm(out, n)
+            if norm < (1e100 if any_step else last_norm * (1 - 1e-4 * length)):
                 break
             length /= 2
         else:
             copy(start, x)
-            return before < 1e-9
+            return last_norm < 1e-9
         # A multiplier can be a million times its usual size at a remote node.
-        boost = 4 * boost if count >= 6 and stretch > 1 else 1.0
+        cap_multiplier = 4 * cap_multiplier if count >= 6 and step_over_cap > 1 else 1.0
     return False
 
 
@@ -101,20 +104,21 @@ def newton(
 def solve(
     system: Any, node: Any, x: Any, out: Any, work: Any, search: Any, tolerance: float
 ) -> bool:
-    """Solve from `x`, and then from each restart, or boldly if there is none. Failure leaves `x` as it was.
+    """Solve from `x`, and then from each restart, or with no line search if there is none.
 
     `search` holds the largest step of each unknown, then the restarts. A negative
-    largest step is a share of the unknown's value, which keeps it positive.
+    largest step is a share of the unknown's value, which keeps it positive. Failure leaves
+    `x` as it was.
     """
     first = work[2]
     copy(x, first)
     for row in range(max(len(search), 2)):
-        bold = row == len(search)
-        if bold:
+        any_step = row == len(search)
+        if any_step:
             copy(first, x)
         elif row:
             _restart(first, search[row], x)
-        if newton(system, node, x, out, work, search[0], tolerance, bold):
+        if newton(system, node, x, out, work, search[0], tolerance, any_step):
             return True
     copy(first, x)
     return False

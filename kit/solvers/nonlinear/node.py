@@ -1,12 +1,23 @@
-"""The compiled loops: over the grid's nodes, and along paths through time."""
+"""The compiled loops: over the grid's nodes, and along paths through time.
+
+Each takes the same first arguments, which `Economy.run` supplies.
+
+- `system` and `outputs` are the model's generated functions: see `source`.
+- `model` has the parameters `p`, the packed grid `axes`, and the settings of Newton's method.
+- `scratch` is this thread's own memory, since a kernel allocates none. In it, `given` holds a
+  point's states, exogenous values and regime, `x` the unknowns, `out` what a generated function
+  returns, and `corners` the nodes and weights that interpolate over the exogenous variables.
+- `table` has the expectations by node, and `policy` the unknowns by regime and node.
+"""
 
 from typing import Any
 
 import numpy as np
 from numba import boolean, float64, int64, types, void
 
-from kit.solvers.jit import F1, F2, F3, I1, kernel
+from kit.solvers.jit import F1, F2, F3, I1, helper, kernel
 from kit.solvers.nonlinear.interpolation import HEAD, blend, find_corners, is_outside
+from kit.solvers.nonlinear.iterate import SUNSPOT, TEST
 from kit.solvers.nonlinear.newton import call, copy, has_start, solve, try_from
 
 GENERATED = void(*[types.CPointer(float64)] * 7)
@@ -16,71 +27,65 @@ SCRATCH = types.Tuple([F1, F1, F1, F1, F1, F2])
 _SHARED = (FUNCTION, FUNCTION, MODEL, SCRATCH, F2, F3)
 
 
+@helper
+def _enter(axes: Any, states: int, dimensions: int, i: int, given: Any, corners: Any) -> None:
+    """Set node i's coordinates, and point to the expectations held under its exogenous values."""
+    corners[0], corners[1], corners[2] = 1, i, 1
+    for axis in range(dimensions):
+        count, stride = int(axes[HEAD * axis + 1]), int(axes[HEAD * axis + 4])
+        place = np.uint32(i) // np.uint32(stride) % np.uint32(count)
+        given[axis] = axes[int(axes[HEAD * axis]) + place]
+        corners[1] -= place * stride * (axis < states)
+
+
 @kernel(*_SHARED, F3, boolean[:, ::1], boolean, boolean, float64, int64, int64)
 def sweep(
     system: Any, outputs: Any, model: Any, scratch: Any, table: Any, policy: Any,
     results: Any, solved: Any, retry: bool, seek: bool, tolerance: float, start: int, stop: int,
 ) -> None:  # fmt: skip
-    """Solve every regime at nodes start to stop - 1, given the expectations in `table`."""
+    """Solve every regime at nodes start to stop - 1, into `policy`, `results` and `solved`.
+
+    A regime that had no root is skipped, unless `seek` is set, or `retry` for the last regime.
+    """
     p, axes, search, starts, _, sizes = model
     given, x, out, corners, _, work = scratch
     states, dimensions, variables, test = sizes[0], sizes[1], sizes[2], sizes[3] - 2
     node, functions = (p, axes, table, corners, given), (system, outputs)
-    corners[0], corners[2] = 1, 1
     for i in range(start, stop):
-        corners[1] = i
-        for axis in range(dimensions):
-            count, stride = int(axes[HEAD * axis + 1]), int(axes[HEAD * axis + 4])
-            place = np.uint32(i) // np.uint32(stride) % np.uint32(count)
-            given[axis] = axes[int(axes[HEAD * axis]) + place]
-            corners[1] -= (
-                place * stride * (axis < states)
-            )  # The node where its shocks' slab begins.
+        _enter(axes, states, dimensions, i, given, corners)
         for regime in range(len(policy)):
             if not (seek or solved[regime, i] or (retry and regime == len(policy) - 1)):
-                continue  # A failure costs as much as a hundred successes.
+                continue
             given[dimensions] = regime
             copy(policy[regime, i], x)
             found = solve(system, node, x, out, work, search, tolerance)
             call(outputs, node, x, out)
-            # A regime with a start of its own is a branch, and this root may be on the other.
+
+            # Failing that, start from the neighbour along each state, then from the regime's own
+            # start. A regime that has one is a branch, and the root just found may be on the other.
             branch = seek and has_start(starts[regime])
             for axis in range(states + 1):
                 if found and (out[test] > 0 or not branch):
                     break
                 j = i - int(axes[HEAD * axis + 4])
                 if axis == states:
-                    found = try_from(
-                        functions,
-                        node,
-                        x,
-                        out,
-                        work,
-                        search,
-                        starts[regime],
-                        found,
-                        test,
-                        tolerance,
-                    )
-                elif j >= start and solved[regime, j] and (results[regime, j, -2] > 0 or not found):
-                    found = try_from(
-                        functions,
-                        node,
-                        x,
-                        out,
-                        work,
-                        search,
-                        policy[regime, j],
-                        found,
-                        test,
-                        tolerance,
-                    )
+                    other = starts[regime]
+                elif (
+                    j >= start and solved[regime, j] and (results[regime, j, TEST] > 0 or not found)
+                ):
+                    other = policy[regime, j]
+                else:
+                    continue
+                found = try_from(
+                    functions, node, x, out, work, search, other, found, test, tolerance
+                )
+
             solved[regime, i] = found
             if found:
                 copy(x, policy[regime, i])
                 copy(out[variables:], results[regime, i])
             else:
-                results[regime, i, -1] = 1  # With no root, the regime is always passed over.
+                results[regime, i, SUNSPOT] = 1  # With no root, the regime is always passed over.
 
 
 @kernel(*_SHARED, F2, F3, I1, F3, boolean, int64, int64)
@@ -114,6 +119,7 @@ def advance(
                         found = try_from(
                             functions, node, x, out, work, search, corner, found, results - 2, 1e-9
                         )
+                # The selection rule: the first regime that passes its test and escapes the sunspot.
                 test, p_sunspot = out[results - 2], out[results - 1]
                 if found and test > 0 and not (p_sunspot > 0 and sunspot >= 1 - p_sunspot):
                     break

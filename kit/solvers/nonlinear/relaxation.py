@@ -34,7 +34,11 @@ class Relaxation:
 
 
 class Anderson:
-    """Step to the mix of recent iterates whose change would be smallest.
+    """Step to the combination of recent iterates whose change would be smallest.
+
+    With f the latest change, and dF and dG the differences between successive changes and
+    successive plain steps, choose gamma to minimise |f - dF gamma|, and subtract dG gamma from
+    the plain step.
 
     See Walker and Ni, "Anderson Acceleration for Fixed-Point Iterations".
     """
@@ -68,10 +72,10 @@ class Anderson:
             self._remember(((plain - last[0]) / self.units).ravel(), scaled - last[1])
         if not (used := min(self.count, self.memory)):
             return plain
-        *_, mix, failed = lapack.dgesv(self.products[:used, :used], self.changes[:used] @ scaled)
+        *_, gamma, failed = lapack.dgesv(self.products[:used, :used], self.changes[:used] @ scaled)
         if failed:
             return plain
-        jump = self.units * (mix.astype(np.float32) @ self.moves[:used]).reshape(plain.shape)
+        jump = self.units * (gamma.astype(np.float32) @ self.moves[:used]).reshape(plain.shape)
         # A step against the change leads to a fixed point that plain iteration runs away from,
         # such as the negative price of dividends that outgrow the discount.
         if ((self.damping * change - jump) / scale).ravel() @ scaled < 0:

@@ -16,7 +16,13 @@ from kit.aliases import with_aliases
 from kit.errors import KitWarning, OffGridWarning, ParameterError, UnknownNameError, require
 from kit.language.codegen import Array
 from kit.language.model import Model
-from kit.language.parameters import generator, read_count, read_names, read_series_of_values
+from kit.language.parameters import (
+    generator,
+    read_array,
+    read_count,
+    read_names,
+    read_series_of_values,
+)
 from kit.language.steady_state import SteadyState
 from kit.progress import progress
 from kit.solvers.memory import require_memory
@@ -27,7 +33,6 @@ from kit.solvers.nonlinear.policy import Policy, require_finite
 from kit.solvers.nonlinear.stochastic_steady_state import stochastic_steady_state
 from kit.solvers.shocks import Shocks
 from kit.solvers.tables import display_scales, labelled
-from kit.time_index import check_dates
 
 Start: TypeAlias = Mapping[str, Any] | pd.Series | pd.DataFrame | None
 MAX_PERIODS, BURN_IN, TOLERATED_OFF_GRID = 10_000_000, 500, 0.01
@@ -183,7 +188,7 @@ class GlobalSolution:
             Length of the path.
         start : dict, Series or DataFrame, optional
             Last period's states and exogenous variables, in levels, as numbers or arrays; rows of a
-            simulation will do. Any that are not given are at the stochastic steady state.
+            table in levels will do. Any that are not given are at the stochastic steady state.
         levels : bool, default False
             Give each variable's level, in place of the unit that the model declares for it.
 
@@ -244,7 +249,7 @@ class GlobalSolution:
             Seed of the random draws. The same seed gives the same result.
         start : dict, Series or DataFrame, optional
             Last period's states and exogenous variables, in levels, as numbers or arrays; rows of a
-            simulation will do. Any that are not given are at the stochastic steady state.
+            table in levels will do. Any that are not given are at the stochastic steady state.
         draws : int, default 1000
             Number of futures. They take the points of `start` in turn.
         common : str or dict, optional
@@ -364,7 +369,7 @@ class GlobalSolution:
             The discount factor, in [0, 1).
         start : dict, Series or DataFrame, optional
             Last period's states and exogenous variables, in levels, as numbers or arrays; rows of a
-            simulation will do. Any that are not given are at the stochastic steady state.
+            table in levels will do. Any that are not given are at the stochastic steady state.
 
         Returns
         -------
@@ -433,7 +438,7 @@ class GlobalSolution:
         return accuracy.errors(self.policy, rows).set_axis(pd.DataFrame(path).index[1:])
 
     def in_units(self, levels: pd.DataFrame) -> pd.DataFrame:
-        """Convert a table of levels to each variable's unit, measured from the stochastic steady state.
+        """Convert levels to each variable's unit, measured from the stochastic steady state.
 
         Parameters
         ----------
@@ -494,7 +499,7 @@ class GlobalSolution:
         ----------
         start : dict, Series or DataFrame, optional
             Last period's states and exogenous variables, in levels, as numbers or arrays; rows of a
-            simulation will do. Any that are not given are at the stochastic steady state.
+            table in levels will do. Any that are not given are at the stochastic steady state.
 
         Returns
         -------
@@ -589,19 +594,13 @@ class GlobalSolution:
         >>> solution.advance(solution.initial_states(start), shocks, ["k"])[:, 0, 0].round(2)
         array([3.07, 3.97])
         """
-        states, exogenous = np.asarray(states, dtype=float), np.asarray(exogenous, dtype=float)
-        width, shape = len(self.exogenous) + 1, exogenous.shape
         # The compiled loop would read past the end of an array of another shape.
-        if not (len(shape) == 3 and shape[1] and shape[2] == width):
-            raise ParameterError(
-                f"`exogenous` must have the shape (paths, periods, {width}), for "
-                f"{', '.join([*self.exogenous, 'sunspot'])}, but has {shape}."
-            )
-        if states.shape != (shape[0], len(self.states)):
-            raise ParameterError(
-                f"`states` must have the shape {(shape[0], len(self.states))}, with a row for each "
-                f"path and the columns {', '.join(self.states)}, but has {states.shape}."
-            )
+        layout = f"by path and period, for {', '.join([*self.exogenous, 'sunspot'])}"
+        exogenous = read_array(
+            "exogenous", exogenous, (None, None, len(self.exogenous) + 1), layout
+        )
+        layout = f"with a row for each path and the columns {', '.join(self.states)}"
+        states = read_array("states", states, (len(exogenous), len(self.states)), layout)
         names = self.columns if variables is None else read_names(variables)
         return self.policy.advance(states, exogenous, names, exact)
 
@@ -644,10 +643,7 @@ class GlobalSolution:
         >>> solution.to_table(paths[0])["z"].round(2).tolist()
         [1.3, 1.17]
         """
-        if np.ndim(rows) != 2 or np.shape(rows)[1] != len(self.columns):
-            raise ParameterError(
-                f"`rows` must have the shape (periods, {len(self.columns)}), but has {np.shape(rows)}."
-            )
+        rows = read_array("rows", rows, (None, len(self.columns)), "by period and column")
         require_finite(rows, self.columns)
         table = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="quarter"), self.columns)
         return labelled(table, self.model, levels=True) if levels else self.in_units(table)
@@ -685,6 +681,12 @@ class GlobalSolution:
         given = {} if start is None else {str(name): value for name, value in start.items()}
         if not isinstance(start, Mapping):  # A row of a table holds more than the states.
             given = {n: given[n] for n in self.policy.economy.coordinates if n in given}
+            units = getattr(start, "attrs", {}).get("units", {})
+            for name in [name for name in given if units.get(name, "level") != "level"][:1]:
+                KitWarning(
+                    f"`start` is read as levels, but its {name} is labelled {units[name]!r}. "
+                    "Take it from a table made with `levels=True`."
+                ).issue()
         points = self._points(given)
         return points[:, : len(self.states)], points[:, len(self.states) :]
 
@@ -695,11 +697,15 @@ class GlobalSolution:
 
     def _rows_in_levels(self, path: Any) -> Array:
         units = require(path, pd.DataFrame, "a table as `path`").attrs.get("units", {})
-        if set(units.values()) != {"level"} or len(path) < 2 or {*self.columns} - {*path}:
+        if set(units.values()) != {"level"}:
+            raise ParameterError("`path` must be a table made with `levels=True`.")
+        if missing := [name for name in self.columns if name not in path]:
+            raise ParameterError(f"`path` must come from this solution, but lacks {missing[0]}.")
+        if len(path) < 2 or not (np.diff(path.index) == 1).all():
             raise ParameterError(
-                "`path` must be two or more whole rows of a path made with `levels=True`."
+                "`path` must have two or more periods in a row, numbered as they were. To see "
+                "some periods' errors, select them from the result."
             )
-        check_dates(path.index, "the path")
         return path[self.columns].to_numpy(dtype=float)
 
 

@@ -100,7 +100,8 @@ def temporary_equilibrium(solution: GlobalSolution, /, **parameters: Any) -> Glo
     """Solve today's equations at other parameters, holding agents' expectations fixed.
 
     This is a one-off surprise: people expect the economy of `solution` from next period on. Use the
-    result for one period only.
+    result for one period only. Today's equations use the steady state of the new parameters,
+    wherever they have ``x.ss`` or a calibrated parameter.
 
     Parameters
     ----------

@@ -94,7 +94,7 @@ def regridded(source: Economy, target: Economy, table: Array) -> Array:
     return table.reshape(rows, target.size, -1).copy()
 
 
-def moved(source: Economy, old: Iterate, target: Economy) -> Iterate:
+def interpolated(source: Economy, old: Iterate, target: Economy) -> Iterate:
     tables = (old.expectations[None], old.policy, old.results)
     expectations, policy, results = (regridded(source, target, table) for table in tables)
     return Iterate(expectations[0], policy, results, old.iterations)

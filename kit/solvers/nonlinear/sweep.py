@@ -8,7 +8,7 @@ from kit.solvers.nonlinear.convergence import GridMonitor, count_unsolved
 from kit.solvers.nonlinear.economy import Economy
 from kit.solvers.nonlinear.iterate import SUNSPOT, TEST, Iterate
 
-SOLVES_A_BLOCK = 1800
+SOLVES_PER_TASK = 1800
 ROUGH_ITERATIONS = 25
 
 
@@ -20,12 +20,12 @@ class NodeSolver:
         self.solved = np.zeros(current.policy.shape[:2], dtype=bool)  # By regime and node.
 
     def solve(self, expectations: Array) -> Array:
-        """The integrands, the regime's test and the sunspot's probability, by regime and node."""
-        current, retry = self.current, self.monitor.is_thorough
+        """Solve f = 0, and return g by regime and node, laid out as `Iterate.results`."""
+        current, retry = self.current, self.monitor.retries_failed_nodes
         self.economy.run(
             node.sweep,
             self.economy.size,
-            SOLVES_A_BLOCK // len(self.solved),
+            SOLVES_PER_TASK // len(self.solved),
             *(expectations, current.policy, current.results, self.solved),
             retry,
             retry and self._seeks_lost_roots(),
@@ -44,8 +44,8 @@ class NodeSolver:
         return current
 
     def _seeks_lost_roots(self) -> bool:
-        """Where a root is about to vanish, no pure choice is a fixed point. So the search ends,
-        and from then on each node keeps the branches that it has."""
+        """Near a vanishing root, searching makes the iteration alternate between roots. So the
+        search ends, and from then on each node keeps the roots that it has."""
         selection = self.economy.method.selection
         return not selection.starts or self.monitor.count < selection.search_iterations
 

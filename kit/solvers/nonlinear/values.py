@@ -32,9 +32,11 @@ def _interpolate(
 
 def interpolate(economy: Economy, table: Array, points: Array) -> Array:
     """A table by node, at any points."""
-    out, room = np.empty((len(points), table.shape[1])), 17 + 2 ** (points.shape[1] + 1)
+    out, room = np.empty((len(points), table.shape[1])), interpolation.room_for_corners
     parallel_for(
-        lambda *block: _interpolate(economy.axes, table, points, np.zeros(room), out, *block),
+        lambda *block: _interpolate(
+            economy.axes, table, points, room(points.shape[1]), out, *block
+        ),
         len(points),
         16384,
     )

@@ -36,7 +36,7 @@ class MeshMonitor(Monitor):
         return updated
 
     def has_converged(self, believed: Array, updated: Array) -> bool:
-        if self.is_thorough:
+        if self.retries_failed_nodes:
             self.scale = self._mean_sizes(updated[self.has_root])
         self.gaps = np.abs(updated - believed) / self.scale
         mean = self.gaps.sum() / len(self.gaps) / np.isfinite(self.scale).sum()

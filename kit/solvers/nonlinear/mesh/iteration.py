@@ -12,7 +12,7 @@ from kit.solvers.nonlinear.iterate import Iterate
 from kit.solvers.nonlinear.mesh.cells import Integrator
 from kit.solvers.nonlinear.mesh.convergence import MeshMonitor
 from kit.solvers.nonlinear.mesh.economy import MeshEconomy
-from kit.solvers.nonlinear.mesh.starting import first_guess, moved
+from kit.solvers.nonlinear.mesh.starting import first_guess, interpolated
 from kit.solvers.nonlinear.mesh.sweep import NodeSolver
 from kit.solvers.nonlinear.relaxation import Relaxation
 
@@ -22,7 +22,7 @@ def time_iteration(
 ) -> Iterate:
     """As on a grid, but the iterate is the nodes' outcomes, since their positions move too."""
     integrate = Integrator(economy)
-    current = moved(*start, economy, integrate) if start else first_guess(economy, integrate)
+    current = interpolated(*start, economy, integrate) if start else first_guess(economy, integrate)
     monitor = MeshMonitor(economy, current, tolerance, economy.nodes_of(integrate.reachable))
     nodes = NodeSolver(economy, current)
     believed: np.ndarray = np.zeros((len(monitor.rows), economy.stored + 2))
@@ -30,7 +30,9 @@ def time_iteration(
 
     for _ in monitor:
         # 1. Today's equilibrium at every node that can come about.
-        nodes.solve(integrate.reachable, retry=monitor.is_thorough, seek=monitor.takes_a_search())
+        nodes.solve(
+            integrate.reachable, retry=monitor.retries_failed_nodes, seek=monitor.takes_a_search()
+        )
         updated = monitor.outcomes(believed)
 
         # 2. Stop at a fixed point, or step toward one.

@@ -26,7 +26,9 @@ def first_guess(economy: MeshEconomy, integrate: Integrator) -> Iterate:
     return Iterate(expectations, policy[None], np.full(economy.array_shapes[2], np.nan))
 
 
-def moved(source: Economy, old: Iterate, target: MeshEconomy, integrate: Integrator) -> Iterate:
+def interpolated(
+    source: Economy, old: Iterate, target: MeshEconomy, integrate: Integrator
+) -> Iterate:
     policy, results = (regridded(source, target, table) for table in (old.policy, old.results))
     expectations = integrate(results[0, target.nodes_of(integrate.reachable)])
     return Iterate(expectations, policy, results, old.iterations)

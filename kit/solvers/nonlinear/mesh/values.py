@@ -1,5 +1,6 @@
 """The parts of a Bellman equation on the mesh, whose unknown is a table of expected values."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numba import int64
 from kit.errors import ModelError
 from kit.language.codegen import Array
 from kit.solvers.jit import F1, F2, kernel
-from kit.solvers.nonlinear.interpolation import HEAD, find_corners
+from kit.solvers.nonlinear.interpolation import HEAD, find_corners, room_for_corners
 from kit.solvers.nonlinear.iterate import Iterate
 from kit.solvers.nonlinear.mesh import nodes
 from kit.solvers.nonlinear.mesh.cells import Integrator
@@ -60,9 +61,9 @@ class OnMesh:
         placed = np.hstack([points, np.zeros((len(points), 2))])
         for k, position in enumerate(economy.plan.positions.values(), start=points.shape[1]):
             placed[:, k] = economy.evaluate(position.closing, closing)
-        values, room = np.array(table), 17 + 2 ** (points.shape[1] + 1)
+        values, room = np.array(table), partial(room_for_corners, points.shape[1])
         parallel_for(
-            lambda *block: _interpolate(economy.axes, values, placed, np.zeros(room), out, *block),
+            lambda *block: _interpolate(economy.axes, values, placed, room(), out, *block),
             len(points),
             16384,
         )
