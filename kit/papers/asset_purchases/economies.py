@@ -44,7 +44,33 @@ def method(
     model: Model = stated_model,
     **parameters: Any,
 ) -> Method:
-    """`optimism` multiplies `first_guess`. Without `holdings`, the Fed's share stays at zero."""
+    """Give the mesh and settings with which this model, or a changed copy, is solved.
+
+    Parameters
+    ----------
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+    holdings : bool, default True
+        Without them, the central bank's share of mortgages stays at zero, and the mesh is smaller.
+    optimism : float, default 1
+        Multiplies `first_guess`.
+    first_guess : float, default 2.3
+        The house price that agents expect in the first iteration.
+    model : Model, optional
+        A changed copy of the paper's model.
+    **parameters
+        Values that replace the model's own, by name.
+
+    Returns
+    -------
+    Method
+        For `kit.solve_global`.
+
+    Examples
+    --------
+    >>> list(kit.papers.asset_purchases.method().mesh.axes)
+    ['W', 'omega']
+    """
     steady, steps = steady_state(model, **parameters), choose("size", size, STEPS)
     more_debt = steady["debt"] / steady_state(stated_model)["debt"]
     smaller, larger = min(more_debt, 1), max(more_debt, 1)
@@ -126,10 +152,37 @@ def solve(
     model: Model = stated_model,
     **parameters: Any,
 ) -> GlobalSolution:
-    """One of "benchmark", "purchases", "purchases once" and "placebo", in `model` or a changed copy.
+    """Solve the economy with or without asset purchases.
 
-    "purchases once" buys by the rule today, with the benchmark's expectations: use it for one
-    year. The placebo is the benchmark again, from another first guess and with its cells shifted.
+    Parameters
+    ----------
+    economy : str, default "benchmark"
+        "benchmark" has no purchases, and "purchases" follows the rule. "purchases once" buys today
+        with the benchmark's expectations: use it for one year. "placebo" is the benchmark again,
+        from another first guess and with its cells shifted, to show what the numerics alone can do.
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+    first_guess : float, default 2.3
+        The house price that agents expect in the first iteration.
+    model : Model, optional
+        A changed copy of the paper's model.
+    **parameters
+        Values that replace the model's own, by name.
+
+    Returns
+    -------
+    GlobalSolution
+        It is kept in the cache folder.
+
+    Raises
+    ------
+    ConvergenceError
+        If the iteration does not settle at these parameters.
+
+    Examples
+    --------
+    >>> kit.papers.asset_purchases.solve("purchases").parameters["lsap"]
+    1.0
     """
     values = model.parameter_values(parameters)
     changes = {name: x for name, x in values.items() if x != model.parameters[name].value}

@@ -26,6 +26,29 @@ QUANTITIES = [*LEVELS, "productivity", "savers' bonds", "bailout size"]
 
 
 def long_run(solution: GlobalSolution) -> pd.DataFrame:
+    """Simulate 100,000 years, with the same shocks in every economy.
+
+    Parameters
+    ----------
+    solution : GlobalSolution
+        From this paper's `solve`.
+
+    Returns
+    -------
+    DataFrame
+        In levels. The columns `off_grid` and `unsolved` mark the years that left the mesh.
+
+    Raises
+    ------
+    ConvergenceError
+        If over 2% of the years did.
+
+    Examples
+    --------
+    >>> from kit.papers.asset_purchases import long_run, solve
+    >>> print(long_run(solve())["qH"].mean().round(1))
+    1.8
+    """
     with silenced(OffGridWarning):
         path = solution.long_run(YEARS).rename_axis("year")
     astray = (path["off_grid"] + path["unsolved"]) > 0
@@ -75,7 +98,25 @@ def by_kind_of_year(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def conditional_moments(solution: GlobalSolution) -> pd.DataFrame:
-    """Table 3. By kind of year, quantities are in % from their overall mean."""
+    """Compute means in expansions, recessions and crises, in the layout of the paper's Table 3.
+
+    Parameters
+    ----------
+    solution : GlobalSolution
+        From this paper's `solve`.
+
+    Returns
+    -------
+    DataFrame
+        The overall mean, and then one column for each kind of year. There, quantities are in % from
+        their overall mean.
+
+    Examples
+    --------
+    >>> from kit.papers.asset_purchases import conditional_moments, solve
+    >>> list(conditional_moments(solve()))
+    ['mean', 'expansions', 'recessions', 'crises']
+    """
     return by_kind_of_year(series(solution))
 
 
@@ -99,8 +140,26 @@ def compared(economy: str, size: str, **given: Any) -> list[pd.DataFrame]:
 
 
 def long_run_effects(economy: str = "purchases", size: str = "class", **given: Any) -> pd.DataFrame:
-    """Table 4's changes from the benchmark: in % for quantities, and in points for the rest.
+    """Compute how purchases change the long-run moments, in the layout of the paper's Table 4.
 
-    Further keywords go to `solve`: parameters, or a changed `model`.
+    Parameters
+    ----------
+    economy : {"purchases", "placebo"}, default "purchases"
+        What to compare with the benchmark.
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+    **given
+        Passed to `solve`: parameters, or a changed `model`.
+
+    Returns
+    -------
+    DataFrame
+        Changes in the mean, the standard deviation and the mean in crises: in % for quantities, and
+        in points for the others.
+
+    Examples
+    --------
+    >>> bool(kit.papers.asset_purchases.long_run_effects().loc["GDP", "standard deviation"] < 0)
+    True
     """
     return changes(*compared(economy, size, **given))

@@ -29,7 +29,26 @@ def added_shocks(sigma_debt: float) -> dict[str, float]:
 
 
 def by_shock_size(sizes: Sequence[float] = SIZES, **changes: Any) -> pd.DataFrame:
-    """The main effects for each size of the debt shock, and whether each keeps its sign."""
+    """Show how the main effects of purchases depend on the two iid shocks that we added.
+
+    Parameters
+    ----------
+    sizes : list of float, default (0.04, 0.02, 0.01)
+        Standard deviations of the shock to debt. The shock to equity keeps its ratio to it.
+    **changes
+        Passed to `solve`: parameters, or a changed `model`.
+
+    Returns
+    -------
+    DataFrame
+        The effects in a crisis and in the long run, with a column for each size, and whether each
+        effect keeps its sign.
+
+    Examples
+    --------
+    >>> list(kit.papers.asset_purchases.by_shock_size([0.02]))
+    ['2%', 'same sign']
+    """
     columns = {}
     for size in sizes:
         given = changes | added_shocks(size)

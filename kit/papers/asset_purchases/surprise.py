@@ -123,10 +123,33 @@ def crisis_paths(
     levels: bool = False,
     **changes: Any,
 ) -> pd.DataFrame:
-    """The mean path over 2,000 states that the benchmark hands on from a good year.
+    """Trace a crisis under one policy: the mean over 2,000 states inherited from a good year.
 
-    Productivity falls to `node` of its five, and house values are dispersed for `risky_years`.
-    Quantities are in % from the year before, unless `levels` is set.
+    Parameters
+    ----------
+    policy : str, default "no purchases"
+        Or "purchases, and a promise of more", "purchases once", "purchases, then normalisation" or
+        "placebo".
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+    node : int, default 1
+        The node of its five, from 0, to which productivity falls.
+    risky_years : int, default 2
+        For how long house values are more dispersed.
+    levels : bool, default False
+        Give levels, in place of quantities in % from the year before.
+    **changes
+        Passed to `solve`: parameters, or a changed `model`.
+
+    Returns
+    -------
+    DataFrame
+        By year from the crisis, from -1 to 8.
+
+    Examples
+    --------
+    >>> bool(kit.papers.asset_purchases.crisis_paths().loc[0, "qH"] < 0)
+    True
     """
     crisis = Crisis(size, node, risky_years, **changes)
     path = crisis.mean(policy)
@@ -143,7 +166,27 @@ def from_year_before(solution: GlobalSolution, path: pd.DataFrame) -> pd.DataFra
 
 
 def crisis_effects(size: str = "class", **changes: Any) -> pd.DataFrame:
-    """Each policy against none, in the year of the crisis."""
+    """Compute what purchases introduced by surprise do in the year of a crisis.
+
+    Parameters
+    ----------
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+    **changes
+        Passed to `solve`: parameters, or a changed `model`.
+
+    Returns
+    -------
+    DataFrame
+        Against no purchases, with a column for purchases with a promise of more, purchases once,
+        and the placebo.
+
+    Examples
+    --------
+    >>> effects = kit.papers.asset_purchases.crisis_effects().loc["house prices, %"]
+    >>> effects.idxmax()
+    'purchases, and a promise of more'
+    """
     crisis = Crisis(size, **changes)
     return pd.DataFrame(
         {p: crisis.effects(p, IN_THE_CRISIS).loc[0] for p in (PROMISE, ONCE, "placebo")}
@@ -151,14 +194,51 @@ def crisis_effects(size: str = "class", **changes: Any) -> pd.DataFrame:
 
 
 def channels(size: str = "class", **changes: Any) -> pd.DataFrame:
-    """The effect in the year of the crisis, split into the paper's three channels.
+    """Split the effect of purchases in a crisis into the paper's three channels.
 
-    Consumption: borrowers spend the extra credit, at unchanged prices. Collateral: what prices
-    add when purchases are made once. Expectations: what the promise of more adds to that.
+    Consumption: borrowers spend the extra credit, at unchanged prices. Collateral: what prices add
+    when purchases are made once. Expectations: what the promise of more adds to that.
+
+    Parameters
+    ----------
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+    **changes
+        Passed to `solve`: parameters, or a changed `model`.
+
+    Returns
+    -------
+    DataFrame
+        For house prices, consumption and defaults: each channel's part, and the total.
+
+    Examples
+    --------
+    >>> list(kit.papers.asset_purchases.channels())
+    ['consumption', 'collateral', 'expectations', 'total']
     """
     return Crisis(size, **changes).channels()
 
 
 def recovery(policy: str = NORMALISATION, size: str = "class", **changes: Any) -> pd.DataFrame:
-    """By year, against no purchases. Under normalisation the Fed stops buying after the crisis."""
+    """Compute what purchases do in the years after a crisis.
+
+    Parameters
+    ----------
+    policy : str, default "purchases, then normalisation"
+        As for `crisis_paths`. Under normalisation the central bank stops buying after the crisis.
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+    **changes
+        Passed to `solve`: parameters, or a changed `model`.
+
+    Returns
+    -------
+    DataFrame
+        By year from the crisis, against no purchases.
+
+    Examples
+    --------
+    >>> bool(kit.papers.asset_purchases.recovery().loc[1, "debt to income, points"] > 0)
+    True
+    """
     return Crisis(size, **changes).effects(policy, IN_THE_RECOVERY)

@@ -38,7 +38,28 @@ POINTS = {"class": (13, 5, 7, 25), "paper": (25, 9, 13, 49)}
 
 
 def method(size: str = "class", **parameters: Any) -> Method:
-    """Fear of runs keeps debt and leverage well below their deterministic steady state."""
+    """Give the grid and settings with which this model, or a changed copy, is solved.
+
+    The threat of runs keeps debt and leverage well below their deterministic steady state, and the
+    grid follows them.
+
+    Parameters
+    ----------
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+    **parameters
+        Values that replace the model's own, by name.
+
+    Returns
+    -------
+    Method
+        For `kit.solve_global`.
+
+    Examples
+    --------
+    >>> kit.papers.capital_buffer.method().unknowns
+    'Cs Cb Pi Qb w B lev'
+    """
     steady = steady_state(model, **parameters)
     fearless = max(0, 1 - steady["p"] / 0.05) ** 2
     usual = steady_state(model)
@@ -78,7 +99,37 @@ def method(size: str = "class", **parameters: Any) -> Method:
 def solve(
     policy: str = "no policy", calibration: str = "stated", size: str = "class", **parameters: Any
 ) -> GlobalSolution:
-    """Any economy but the paper's baseline is reached by continuation from that baseline."""
+    """Solve one of the paper's economies. Any but the baseline is reached by continuation from it.
+
+    Parameters
+    ----------
+    policy : str, default "no policy"
+        A name in `POLICIES`: "raise" the capital requirement where a run is possible, "lower" it in
+        a run, or "raise and lower".
+    calibration : {"stated", "panic", "retargeted"}, default "stated"
+        The paper's parameters, or one of our two readings in `CALIBRATIONS`.
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+    **parameters
+        Values that replace the model's own, by name.
+
+    Returns
+    -------
+    GlobalSolution
+        It is kept in the cache folder.
+
+    Raises
+    ------
+    ParameterError
+        Unless ``kappa_low <= kappa <= kappa_hi``.
+    ConvergenceError
+        If the iteration does not settle at these parameters.
+
+    Examples
+    --------
+    >>> kit.papers.capital_buffer.solve("raise").parameters["kappa_hi"]
+    0.11
+    """
     changes = (
         choose("policy", policy, POLICIES)
         | choose("calibration", calibration, CALIBRATIONS)

@@ -11,11 +11,49 @@ from kit.papers.capital_buffer.economies import solve
 
 
 def long_run(solution: GlobalSolution) -> pd.DataFrame:
+    """Simulate 100,000 quarters, with the same shocks in every economy.
+
+    Parameters
+    ----------
+    solution : GlobalSolution
+        From this paper's `solve`.
+
+    Returns
+    -------
+    DataFrame
+        In levels. `x` is 1 in a run.
+
+    Examples
+    --------
+    >>> from kit.papers.capital_buffer import long_run, solve
+    >>> bool(long_run(solve("raise"))["x"].mean() < long_run(solve())["x"].mean())
+    True
+    """
     return solution.long_run(100_000)
 
 
 def regions(solution: GlobalSolution, **exogenous: Any) -> pd.DataFrame:
-    """By debt (rows) and deposits over mortgages in % (columns): 0 safe, 1 run region, 2 insolvent."""
+    """Map the state space into the regions where a run is impossible, possible or certain.
+
+    Parameters
+    ----------
+    solution : GlobalSolution
+        From this paper's `solve`.
+    **exogenous : float
+        Today's productivity `a` or funding shock `delta`. By default, zero.
+
+    Returns
+    -------
+    DataFrame
+        By household debt (rows) and deposits over mortgages in % (columns): 0 is safe, 1 is exposed
+        to a run, and 2 is insolvent.
+
+    Examples
+    --------
+    >>> from kit.papers.capital_buffer import regions, solve
+    >>> regions(solve()).iloc[25, [0, -1]].tolist()
+    [0.0, 2.0]
+    """
     debt, leverage = solution.grid["B"], solution.grid["lev"]
     debt, leverage = (
         np.linspace(debt[0], debt[-1], 50),
@@ -29,13 +67,47 @@ def regions(solution: GlobalSolution, **exogenous: Any) -> pd.DataFrame:
 
 
 def crises(solution: GlobalSolution) -> Windows:
-    """The quarters around a run that follows a year without one."""
+    """Find the typical path around a run that follows a year without one.
+
+    Parameters
+    ----------
+    solution : GlobalSolution
+        From this paper's `solve`.
+
+    Returns
+    -------
+    Windows
+        From four quarters before to twelve after.
+
+    Examples
+    --------
+    >>> from kit.papers.capital_buffer import crises, solve
+    >>> crises(solve()).median["x"][[-1, 0]].tolist()
+    [0.0, 1.0]
+    """
     path = long_run(solution)
     return event_windows(solution.in_units(path), path["x"] > 0.5)
 
 
 def almost_crises(solution: GlobalSolution) -> Windows:
-    """The quarters around an entry into the run region, when no run comes."""
+    """Find the typical path around an entry into the run region, when no run comes.
+
+    Parameters
+    ----------
+    solution : GlobalSolution
+        From this paper's `solve`.
+
+    Returns
+    -------
+    Windows
+        From four quarters before to twelve after.
+
+    Examples
+    --------
+    >>> from kit.papers.capital_buffer import almost_crises, solve
+    >>> almost_crises(solve()).median["regime"][[-1, 0]].tolist()
+    [0.0, 1.0]
+    """
     path = long_run(solution)
     runs_nearby = path["x"].rolling(17, min_periods=1).max().shift(-12) > 0.5
     enters = (path["regime"] == 1) & (path["regime"].rolling(4).max().shift() == 0)
@@ -64,7 +136,26 @@ def _column(solution: GlobalSolution) -> dict[str, float]:
 
 
 def policy_table(calibration: str = "stated", size: str = "class") -> pd.DataFrame:
-    """The paper's Table 2. Levels are at the stochastic steady state."""
+    """Compare the policies, in the layout of the paper's Table 2.
+
+    Parameters
+    ----------
+    calibration : {"stated", "panic", "retargeted"}, default "stated"
+        The paper's parameters, or one of our two readings in `CALIBRATIONS`.
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+
+    Returns
+    -------
+    DataFrame
+        The frequency and depth of runs, leverage and welfare, with a column for each policy. Levels
+        are at the stochastic steady state.
+
+    Examples
+    --------
+    >>> list(kit.papers.capital_buffer.policy_table())
+    ['no policy', 'raise', 'raise and lower']
+    """
     economies = {
         name: solve(name, calibration, size) for name in ("no policy", "raise", "raise and lower")
     }
