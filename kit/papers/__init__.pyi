@@ -12,3 +12,4 @@ from .catalogue import (
     replicate as replicate,
     run as run,
 )
+from .scoreboard import Scoreboard as Scoreboard
