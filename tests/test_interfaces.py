@@ -202,3 +202,17 @@ def test_only_the_groups_with_a_wanted_source_are_computed(monkeypatch):
         assert kit.replicate("fiscal-stress", only="table 1").rows == []
     with pytest.raises(UnknownNameError, match="listed source"):
         list(Group(lambda _: [number("x", "Table 2", "1", 1)], ("Table 1",)).claims("class"))
+
+
+def test_particles_that_start_from_nan_are_reported(monkeypatch):
+    solution, advance = solved(), kit.GlobalSolution.advance
+    data = solution.simulate(3, seed=0)[["y"]]
+
+    def running_off(*arguments):
+        paths = advance(*arguments)
+        paths[:, -2500:] = np.nan
+        return paths
+
+    monkeypatch.setattr(kit.GlobalSolution, "advance", running_off)
+    with pytest.warns(kit.errors.OffGridWarning, match="25% of them start nowhere"):
+        kit.ParticleFilter(solution, data, seed=0)

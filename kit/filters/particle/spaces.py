@@ -18,13 +18,12 @@ from kit.errors import (
     ParameterError,
     UnknownNameError,
     require,
-    silenced,
 )
 from kit.language.codegen import Array
 from kit.language.symbols import timed_symbols
 from kit.solvers.linear import LinearSolution, require_linear
 from kit.solvers.nonlinear.shock_paths import check_chain_values, conditions
-from kit.solvers.nonlinear.solution import GlobalSolution
+from kit.solvers.nonlinear.solution import BURN_IN, GlobalSolution
 from kit.solvers.tables import display_scales
 
 
@@ -135,9 +134,17 @@ class GlobalSpace:
 
     def initial(self, count: int, random: np.random.Generator) -> Array:
         """States from the long run. The processes are drawn in the first step, so it can guide them."""
-        with silenced(OffGridWarning):
-            path = self.solution.simulate(10_000, seed=int(random.integers(2**31)), levels=True)
-        rows = path[[*self.states, *self.processes]].to_numpy()
+        solution, seed = self.solution, int(random.integers(2**31))
+        exogenous = solution.exogenous_paths({}, BURN_IN + 10_000, seed=seed)
+        path = solution.advance(
+            solution.initial_states(), exogenous, [*self.states, *self.processes]
+        )
+        rows = path[0, BURN_IN:]
+        if lost := (~np.isfinite(rows)).any(axis=1).mean():
+            OffGridWarning(
+                f"The simulation that gives the particles their starts ran off its grid to NaN, so "
+                f"{lost:.0%} of them start nowhere, and the likelihood is unreliable. Widen the grid."
+            ).issue()
         particles = np.ascontiguousarray(rows[random.integers(len(rows), size=count)])
         for k, process in self.autoregressions:
             particles[:, len(self.states) + k] = process.steady_state

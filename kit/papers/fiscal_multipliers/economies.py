@@ -90,7 +90,30 @@ def _has_weak_rule(steady: SteadyState) -> bool:
 
 
 def method(size: str = "class", tools: bool = True, **parameters: Any) -> Method:
-    """The grid is centred on the stochastic steady state of a rough solution with no tools."""
+    """Give the grid and settings with which this model, or a changed copy, is solved.
+
+    The grid is centred on the stochastic steady state of a rough solution with no tools, so this
+    call solves that first.
+
+    Parameters
+    ----------
+    size : {"rough", "class", "paper"}, default "class"
+        How fine the grid is.
+    tools : bool, default True
+        Without them, no fiscal tool ever comes on, and the grid is far smaller.
+    **parameters
+        Values that replace the model's own, by name.
+
+    Returns
+    -------
+    Method
+        For `kit.solve_global`.
+
+    Examples
+    --------
+    >>> kit.papers.fiscal_multipliers.method(tools=False).grid["transfers"].points
+    (0.0,)
+    """
     _, debts, stocks, steps = choose("size", size, POINTS)
     steady = steady_state(model, **parameters)
     productivity = _without_tools(size, **steady.changes).method.grid["a"]
@@ -153,7 +176,36 @@ def _check_debt_is_stable(steady: SteadyState) -> None:
 def solve(
     variant: str = "baseline", size: str = "class", *, tools: bool = True, **parameters: Any
 ) -> GlobalSolution:
-    """By way of a pilot, and the same economy with no tools. `size` may also be "rough"."""
+    """Solve the paper's economy, by way of a rough solution and then the same one with no tools.
+
+    Parameters
+    ----------
+    variant : str, default "baseline"
+        A name in `VARIANTS`.
+    size : {"rough", "class", "paper"}, default "class"
+        How fine the grid is.
+    tools : bool, default True
+        Without them, no fiscal tool ever comes on.
+    **parameters
+        Values that replace the model's own, by name.
+
+    Returns
+    -------
+    GlobalSolution
+        It is kept in the cache folder.
+
+    Raises
+    ------
+    NoStableSolutionError
+        If the tax rule lets public debt explode.
+    ConvergenceError
+        If the iteration does not settle at these parameters.
+
+    Examples
+    --------
+    >>> kit.papers.fiscal_multipliers.solve(tools=False).states
+    ['B', 'lev', 'Bg', 'sk', 'sd']
+    """
     steady = steady_state(model, **choose("variant", variant, VARIANTS) | parameters)
     choose("size", size, POINTS)
     return (_with_tools if tools else _without_tools)(size, **steady.changes)

@@ -8,12 +8,47 @@ from kit.papers.fiscal_multipliers.economies import TOOLS
 
 
 def long_run(solution: GlobalSolution) -> pd.DataFrame:
+    """Simulate 200,000 quarters.
+
+    Parameters
+    ----------
+    solution : GlobalSolution
+        From this paper's `solve`.
+
+    Returns
+    -------
+    DataFrame
+        In levels. ``attrs["off_grid"]`` is the share of them outside the grid.
+
+    Examples
+    --------
+    >>> from kit.papers.fiscal_multipliers import long_run, solve
+    >>> print(long_run(solve())["crisis"].mean().round(1))
+    0.1
+    """
     with silenced(OffGridWarning):
         return solution.long_run(200_000)
 
 
 def moments(solution: GlobalSolution) -> pd.Series:
-    """The paper's Table 3, at the stochastic steady state."""
+    """Compute the moments of the paper's Table 3, at the stochastic steady state.
+
+    Parameters
+    ----------
+    solution : GlobalSolution
+        From this paper's `solve`.
+
+    Returns
+    -------
+    Series
+        Leverage, defaults, the mortgage spread and debt over GDP.
+
+    Examples
+    --------
+    >>> from kit.papers.fiscal_multipliers import moments, solve
+    >>> print(moments(solve())["household leverage"].round(1))
+    0.6
+    """
     point = solution.stochastic_steady_state
     return pd.Series(
         {
@@ -28,9 +63,34 @@ def moments(solution: GlobalSolution) -> pd.Series:
 
 
 def crises_by_leverage(solution: GlobalSolution, tail: float = 0.2) -> dict[str, pd.DataFrame]:
-    """What a crisis of ten quarters changes, when both leverages start in a `tail` of calm times.
+    """Compare a crisis of ten quarters that starts from low leverage with one from high.
 
-    Each start is its tail's median. Productivity is at its mean in both, and stays there.
+    Each start is the median of the calm quarters in which household debt and bank leverage are both
+    in that tail. Productivity is at its mean throughout.
+
+    Parameters
+    ----------
+    solution : GlobalSolution
+        From this paper's `solve`.
+    tail : float, default 0.2
+        The share of calm quarters at each end.
+
+    Returns
+    -------
+    dict of DataFrame
+        What the crisis changes, under "low leverage" and "high leverage".
+
+    Raises
+    ------
+    ParameterError
+        If no calm quarter is in both tails.
+
+    Examples
+    --------
+    >>> from kit.papers.fiscal_multipliers import crises_by_leverage, solve
+    >>> low, high = crises_by_leverage(solve()).values()
+    >>> bool(high["GDP"].min() < low["GDP"].min())
+    True
     """
     path = long_run(solution)
     calm = path.loc[path["crisis"].rolling(8).max() == 0, ["B", "lev"]]
@@ -55,9 +115,34 @@ def crises_by_leverage(solution: GlobalSolution, tail: float = 0.2) -> dict[str,
 def tool_response(
     solution: GlobalSolution, tool: str, *, crisis: bool, periods: int = 16
 ) -> pd.DataFrame:
-    """The generalised response to one quarter of a tool, as a crisis starts or does not.
+    """Compute the generalised impulse response to one quarter of a fiscal tool.
 
-    It averages over calm quarters of the long run, since a crisis's depth depends on its start.
+    It averages over calm quarters of the long run, since the depth of a crisis depends on where it
+    starts.
+
+    Parameters
+    ----------
+    solution : GlobalSolution
+        From this paper's `solve`.
+    tool : {"purchases", "transfers", "injections", "guarantees"}
+        Which fiscal tool.
+    crisis : bool
+        Whether a crisis starts in the same quarter.
+    periods : int, default 16
+        Length of the response.
+
+    Returns
+    -------
+    DataFrame
+        The mean difference that the tool makes.
+
+    Examples
+    --------
+    >>> from kit.papers.fiscal_multipliers import solve, tool_response
+    >>> with kit.errors.silenced(kit.errors.OffGridWarning):
+    ...     response = tool_response(solve(), "transfers", crisis=True, periods=2)
+    >>> bool(response.loc[1, "GDP"] > 0)
+    True
     """
     path, common = long_run(solution), {"crisis": [float(crisis)], tool: [0, 0]}
     calm = path[path[["crisis", *TOOLS]].rolling(8).max().max(axis=1) == 0]

@@ -35,6 +35,37 @@ def _ratio(
 def multiplier(
     solution: GlobalSolution, tool: str, shocks: Mapping[str, Any] = {}, start: Any = None
 ) -> float:
+    """Compute the multiplier of one quarter of a fiscal tool, along a given path.
+
+    It is the paper's equation (12), over that quarter and the next 20 ::
+
+        sum of Q ** t dGDP(t) / sum of Q ** t dOutlay(t).
+
+    Outlay is gross: an injection counts what is paid in, and a guarantee its fair value.
+
+    Parameters
+    ----------
+    solution : GlobalSolution
+        From this paper's `solve`.
+    tool : {"purchases", "transfers", "injections", "guarantees"}
+        Which fiscal tool.
+    shocks : dict, optional
+        What else happens, as for `GlobalSolution.impulse_response`. By default, nothing.
+    start : dict, Series or DataFrame, optional
+        Last period's states and exogenous variables, in levels, as numbers or arrays; rows of a
+        simulation will do. Any that are not given are at the stochastic steady state.
+
+    Returns
+    -------
+    float
+        Dollars of GDP for a dollar of outlay.
+
+    Examples
+    --------
+    >>> from kit.papers.fiscal_multipliers import multiplier, solve
+    >>> multiplier(solve(), "transfers", {"crisis": [1] * 10}) > multiplier(solve(), "transfers")
+    True
+    """
     exogenous = solution.exogenous_paths(shocks, QUARTERS, start=start)
     return float(_ratio(solution, tool, solution.initial_states(start)[:1], exogenous[:1])[0])
 
@@ -56,6 +87,28 @@ def _futures(
 
 
 def multipliers(histories: Histories, tool: str) -> pd.DataFrame:
+    """Compute the multiplier at each date from 2005 to 2013, given the shocks that followed.
+
+    Parameters
+    ----------
+    histories : Histories
+        From `filter_history`.
+    tool : {"purchases", "transfers", "injections", "guarantees"}
+        Which fiscal tool.
+
+    Returns
+    -------
+    DataFrame
+        By date and filtered path.
+
+    Examples
+    --------
+    >>> from kit.papers import fiscal_multipliers as paper
+    >>> with kit.errors.silenced(kit.errors.KitWarning):
+    ...     actual = paper.filter_history().histories
+    >>> paper.multipliers(actual.select(slice(5)), "transfers").shape
+    (36, 5)
+    """
     solution, past = histories.solution, histories.exogenous
     dates, places, states = _inherited(histories)
     whole = np.concatenate([past, _futures(solution, past[:, -1], QUARTERS, None)], axis=1)
@@ -64,6 +117,32 @@ def multipliers(histories: Histories, tool: str) -> pd.DataFrame:
 
 
 def ex_ante_multipliers(histories: Histories, tool: str, *, seed: int = 0) -> pd.DataFrame:
+    """Compute the multiplier at each date from 2005 to 2013, with the future drawn afresh.
+
+    This is the paper's Appendix E.5.
+
+    Parameters
+    ----------
+    histories : Histories
+        From `filter_history`.
+    tool : {"purchases", "transfers", "injections", "guarantees"}
+        Which fiscal tool.
+    seed : int, default 0
+        Seed of those draws.
+
+    Returns
+    -------
+    DataFrame
+        By date and filtered path.
+
+    Examples
+    --------
+    >>> from kit.papers import fiscal_multipliers as paper
+    >>> with kit.errors.silenced(kit.errors.KitWarning):
+    ...     actual = paper.filter_history().histories
+    >>> paper.ex_ante_multipliers(actual.select(slice(5)), "injections").shape
+    (36, 5)
+    """
     solution = histories.solution
     dates, places, states = _inherited(histories)
     today = np.concatenate(histories.exogenous[:, places])

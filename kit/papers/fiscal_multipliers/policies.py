@@ -20,7 +20,18 @@ class Discretised(NamedTuple):
 
 
 def policy_series() -> pd.DataFrame:
-    """Each tool's flow in the model's units, in %, by the paper's footnote 30."""
+    """Convert the data on fiscal policy to the model's units, by the paper's footnote 30.
+
+    Returns
+    -------
+    DataFrame
+        Each tool's flow, in %, by quarter.
+
+    Examples
+    --------
+    >>> list(kit.papers.fiscal_multipliers.policy_series())
+    ['purchases', 'transfers', 'injections', 'guarantees']
+    """
     solution = solve(tools=False)
     point, parameters = solution.stochastic_steady_state, solution.parameters
     series = data.load("fiscal_policies").reindex(SAMPLE, fill_value=0.0).set_axis(TOOLS, axis=1)
@@ -31,7 +42,32 @@ def policy_series() -> pd.DataFrame:
 
 
 def discretise(series: pd.Series, entry: float = 0.01, error: float = 0.1) -> Discretised:
-    """The size and persistence of the `on` state that make the series likeliest."""
+    """Fit a two-state Markov chain, off or on, to a policy series, by maximum likelihood.
+
+    Parameters
+    ----------
+    series : Series
+        One column of `policy_series`.
+    entry : float, default 0.01
+        The probability that the tool comes on.
+    error : float, default 0.1
+        The measurement error, as a share of the series' standard deviation.
+
+    Returns
+    -------
+    size : float
+        The tool's size when it is on.
+    stay : float
+        The probability that it stays on.
+    chain : Switching
+        The filtered and smoothed probabilities.
+
+    Examples
+    --------
+    >>> fitted = kit.papers.fiscal_multipliers.discretise(pd.Series([0, 0, 2, 2, 2, 2, 0, 0]))
+    >>> print(fitted.size.round(2), fitted.stay.round(2))
+    2.0 0.75
+    """
     deviation = error * series.std()
 
     def chain(size: float, stay: float) -> Switching:
@@ -54,5 +90,16 @@ def _policy_dates() -> pd.DataFrame:
 
 
 def policy_dates() -> pd.DataFrame:
-    """1 in the quarters in which each tool was more likely on than off."""
+    """Date the fiscal tools.
+
+    Returns
+    -------
+    DataFrame
+        1 in the quarters in which each tool was more likely on than off, and otherwise 0.
+
+    Examples
+    --------
+    >>> kit.papers.fiscal_multipliers.policy_dates().loc["2008Q4", "injections"].item()
+    1.0
+    """
     return _policy_dates().copy()

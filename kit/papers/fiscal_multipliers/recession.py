@@ -14,7 +14,18 @@ STARTS = ("2008Q3", "2008Q4", "2009Q1", "2009Q2")
 
 
 def observed() -> pd.DataFrame:
-    """The paper's two observables, under the model's names."""
+    """Load the paper's two observables, under the model's names.
+
+    Returns
+    -------
+    DataFrame
+        Detrended consumption and the default rate, by quarter.
+
+    Examples
+    --------
+    >>> list(kit.papers.fiscal_multipliers.observed())
+    ['log_C', 'default_rate']
+    """
     names = {"consumption_data": "log_C", "default_rate_data": "default_rate"}
     return data.load("fiscal_observables")[list(names)].rename(columns=names)
 
@@ -22,7 +33,35 @@ def observed() -> pd.DataFrame:
 def filter_history(
     variant: str = "baseline", size: str = "class", *, start: str | None = None
 ) -> Filtered:
-    """At the paper's measurement errors. `start` imposes the quarter in which the crisis begins."""
+    """Filter the data, with the policy dates known and at the paper's measurement errors.
+
+    Parameters
+    ----------
+    variant : str, default "baseline"
+        A name in `VARIANTS`.
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+    start : str, optional
+        Impose the quarter in which the crisis begins, such as "2008Q4".
+
+    Returns
+    -------
+    Filtered
+        Eight pooled runs of the particle filter for the free baseline, and otherwise three.
+
+    Warns
+    -----
+    DegeneracyWarning, OffGridWarning
+        If the histories have few ancestors, or leave the grid.
+
+    Examples
+    --------
+    >>> from kit.papers import fiscal_multipliers as paper
+    >>> with kit.errors.silenced(kit.errors.KitWarning):
+    ...     actual = paper.filter_history().histories
+    >>> actual.median.loc[["2006Q1", "2010Q1"], "crisis"].tolist()
+    [0.0, 1.0]
+    """
     known = policy_dates()
     if start:
         last = crisis_dates(filter_history(variant, size).histories)[-1]
@@ -41,17 +80,73 @@ def crisis_dates(histories: Histories) -> pd.PeriodIndex:
 
 
 def without(histories: Histories, *tools: str) -> Histories:
-    """The same shocks with these tools, or all of them, never switched on."""
+    """Replay the same shocks with some fiscal tools never switched on.
+
+    Parameters
+    ----------
+    histories : Histories
+        From `filter_history`.
+    *tools : str
+        Which. By default, all four.
+
+    Returns
+    -------
+    Histories
+        The counterfactual.
+
+    Examples
+    --------
+    >>> from kit.papers import fiscal_multipliers as paper
+    >>> with kit.errors.silenced(kit.errors.KitWarning):
+    ...     actual = paper.filter_history().histories
+    >>> print(paper.without(actual, "transfers")["transfers"].max(axis=None))
+    0.0
+    """
     return histories.replay(**dict.fromkeys(tools or TOOLS, 0))
 
 
 def gain(actual: Histories, counterfactual: Histories) -> pd.Series:
-    """For each path, consumption less the counterfactual's over 2007-2013, in % of a quarter's."""
+    """Add up the consumption that policy gained over 2007-2013.
+
+    Parameters
+    ----------
+    actual, counterfactual : Histories
+        The filtered paths, and the same `without` some tools.
+
+    Returns
+    -------
+    Series
+        For each path, in % of one quarter's consumption.
+
+    Examples
+    --------
+    >>> from kit.papers import fiscal_multipliers as paper
+    >>> with kit.errors.silenced(kit.errors.KitWarning):
+    ...     actual = paper.filter_history().histories
+    >>> bool(paper.gain(actual, paper.without(actual)).mean() > 0)
+    True
+    """
     return (actual["C"] - counterfactual["C"]).loc["2007":"2013"].sum()
 
 
 def by_start_date(size: str = "class") -> pd.DataFrame:
-    """Each start date's posterior probability, and the gain from policy if the crisis began then."""
+    """Show how the gain from policy depends on the quarter in which the crisis began.
+
+    Parameters
+    ----------
+    size : {"class", "paper"}, default "class"
+        For a laptop in a seminar, or the paper's own grid, particles or chain length.
+
+    Returns
+    -------
+    DataFrame
+        For each start, its posterior probability, the gain, and the histories' distinct ancestors.
+
+    Examples
+    --------
+    >>> kit.papers.fiscal_multipliers.by_start_date().index.tolist()
+    ['2008Q3', '2008Q4', '2009Q1', '2009Q2']
+    """
     parameters = solve(size=size).parameters
     # Starting a quarter later swaps one quarter of crisis for one of calm.
     later = np.log((1 - parameters["crisis_entry"]) / parameters["crisis_stay"])

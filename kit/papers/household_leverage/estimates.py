@@ -145,7 +145,27 @@ def posterior(
 
 @lru_cache(maxsize=32)
 def find_mode(case: str | Case = "baseline", curvature: bool = False) -> Mode:
-    """The baseline's search starts from the priors' medians, and any other from where it ended."""
+    """Find the posterior mode, and keep it in the cache folder.
+
+    The baseline's search starts from the priors' medians, and any other from where that one ended.
+
+    Parameters
+    ----------
+    case : str or Case, default "baseline"
+        A name in `CASES`, or a case of your own.
+    curvature : bool, default False
+        Also compute the Hessian. The baseline always has it.
+
+    Returns
+    -------
+    Mode
+        The estimates.
+
+    Examples
+    --------
+    >>> bool(2 < kit.papers.household_leverage.find_mode().values["alpha"] < 5)
+    True
+    """
     case = as_case(case)
     curvature = curvature or case is CASES["baseline"]
     start = {}
@@ -164,7 +184,34 @@ def find_mode(case: str | Case = "baseline", curvature: bool = False) -> Mode:
 def estimate(
     case: str | Case = "baseline", size: str = "class", *, executor: Executor | None = None
 ) -> Chains:
-    """Metropolis chains, kept in the cache folder as they grow, so an interruption loses little."""
+    """Sample the posterior. The chains are kept in the cache folder as they grow.
+
+    Parameters
+    ----------
+    case : str or Case, default "baseline"
+        A name in `CASES`, or a case of your own.
+    size : {"class", "paper"}, default "class"
+        Four chains of 5,000 draws, or two of 100,000.
+    executor : concurrent.futures.Executor, optional
+        Where to run the independent parts. It changes no result.
+
+    Returns
+    -------
+    Chains
+        The draws and their diagnostics.
+
+    Warns
+    -----
+    NotConvergedWarning
+        If the chains are too short, as at the class size.
+
+    Examples
+    --------
+    >>> with kit.errors.silenced(kit.errors.NotConvergedWarning):
+    ...     chains = kit.papers.household_leverage.estimate()
+    >>> len(chains.draws)
+    10000
+    """
     case, (chains, draws) = as_case(case), choose("size", size, CHAINS_AND_DRAWS)
     mode = find_mode(case, curvature=True)
     return metropolis(
