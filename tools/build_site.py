@@ -45,14 +45,18 @@ def entry(name: str, thing: object) -> str:
         return f"{head}.. autofunction:: {short}\n"
     if issubclass(thing, Exception):
         own = [member for member in public_api.members(thing) if member in vars(thing)]
-        return f"{head}.. autoexception:: {short}\n   :show-inheritance:\n" + _members(own)
+        return f"{head}.. autoexception:: {short}\n   :show-inheritance:\n" + _members(thing, own)
     # Users meet a result's class, and never call it.
     signature = "" if "Parameters\n" in (thing.__doc__ or "") else "()"
-    return f"{head}.. autoclass:: {short}{signature}\n" + _members(public_api.members(thing))
+    return f"{head}.. autoclass:: {short}{signature}\n" + _members(thing, public_api.members(thing))
 
 
-def _members(names: list[str]) -> str:
-    return f"   :members: {', '.join(names)}\n   :inherited-members:\n" if names else ""
+def _members(cls: type, names: list[str]) -> str:
+    """One by one, since autodoc's own choice would bring the aliases."""
+    kinds = ["method" if callable(getattr(cls, name)) else "property" for name in names]
+    return "".join(
+        f"\n   .. auto{kind}:: {name}\n" for kind, name in zip(kinds, names, strict=True)
+    )
 
 
 def write_reference(folder: Path) -> list[str]:

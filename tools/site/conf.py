@@ -15,7 +15,6 @@ myst_dmath_double_inline = True
 myst_ref_domains = ["std"]
 myst_heading_anchors = 3
 
-autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # The docstrings give the types, in words.
 numpydoc_show_class_members = False
 numpydoc_attributes_as_param_list = True
