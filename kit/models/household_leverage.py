@@ -40,9 +40,9 @@ def foundations(name: str, shocks: dict[str, tuple[float, float]]) -> Model:
     """The parameters, the steady state and the shocks."""
     m = Model(name)
     # fmt: off
-    alpha = m.parameter("alpha", 3.44, "Pareto tail parameter of spending needs", "(1, inf)", ESTIMATED)
-    m.parameter("theta_p", 0.96, "Calvo probability of keeping a price", SHARE, ESTIMATED)
-    m.parameter("theta_w", 0.86, "Calvo probability of keeping a wage", SHARE, ESTIMATED)
+    alpha = m.parameter("alpha", 3.44, "Pareto tail of tastes", "(1, inf)", ESTIMATED)
+    m.parameter("theta_p", 0.96, "Calvo price stickiness", SHARE, ESTIMATED)
+    m.parameter("theta_w", 0.86, "Calvo wage stickiness", SHARE, ESTIMATED)
     nu = m.parameter("nu", 2, "inverse Frisch elasticity", POSITIVE, CALIBRATED)
     m.parameter("psi", 21, "substitution between kinds of labour", "(1, inf)", CALIBRATED)
     gamma = m.parameter("gamma", 0.985, "survival rate of a mortgage", "[0, 1)", CALIBRATED)

@@ -142,9 +142,8 @@ def follow(regimes: Regimes, innovations: Array, guess: Guess, hold: Guess) -> P
     solution, horizon, periods = regimes.solution, regimes.horizon, len(innovations)
     switched, held = np.zeros((2, periods + horizon, len(regimes.names)), dtype=bool)
     switched[:horizon], held[:horizon] = guess.reshape(horizon, -1), hold.reshape(horizon, -1)
-    path = np.zeros(
-        (periods + 1, len(solution.state_space.P))
-    )  # Its last row stands for quarter 0.
+    # The last row stands for quarter 0.
+    path = np.zeros((periods + 1, len(solution.state_space.P)))
 
     starts = sorted({0, *np.flatnonzero(innovations.any(axis=1)).tolist()})
     for start, end in zip(starts, [*starts[1:], periods], strict=True):

@@ -26,9 +26,8 @@ from kit.language.parameters import read_count
 from kit.solvers.linear import LinearSolution, require_linear
 from kit.solvers.omissions import warn_of_omissions
 
-Guess = NDArray[
-    np.bool_
-]  # Flat, quarter by quarter: is this constraint out of its reference regime?
+# Flat, quarter by quarter: is this constraint out of its reference regime?
+Guess = NDArray[np.bool_]
 ROUNDING = 1e-11  # A share of the largest margin.
 MAX_GUESSES = 200
 
@@ -50,8 +49,8 @@ class Regimes:
         count, size = len(self.names), len(solution.state_space.P)
         self.steady_margins = solution.state_space.steady_state[-count:]
 
-        # news_impact[:, k]: today's effect of a news shock k quarters ahead. reach: the margins, quarter by
-        # quarter, after a deviation today.
+        # news_impact[:, k]: today's effect of a news shock k quarters ahead.
+        # reach: the margins, quarter by quarter, after a deviation today.
         rows = [list(model.equations).index(name) for name in self.names]
         anticipation = solution.residual_impact @ solution.expansion.lead
         news_impact = iterates(anticipation, -solution.residual_impact[:, rows], self.horizon)

@@ -45,9 +45,8 @@ class OnMesh:
         self.results = state.results[0, rows, -3:]
         if np.isnan(self.flows).all():
             raise ModelError(f"{flow} depends on the states before their shocks, which nodes lack.")
-        for k, name in enumerate(
-            economy.plan.states
-        ):  # Extrapolating a value function is unstable.
+        # Extrapolating a value function is unstable.
+        for k, name in enumerate(economy.plan.states):
             if name in economy.slab_axes:
                 self.closing[:, k] = self.closing[:, k].clip(*economy.points[name][[0, -1]])
 
