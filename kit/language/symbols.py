@@ -1,5 +1,6 @@
 """Symbols with a date, and the expectation operator."""
 
+from collections.abc import Container
 from numbers import Real
 from typing import Any, NoReturn
 
@@ -150,3 +151,9 @@ def is_known_today(expression: sp.Basic) -> bool:
     if isinstance(expression, TimedSymbol):
         return expression.shift != 1
     return isinstance(expression, E) or all(map(is_known_today, expression.args))
+
+
+def moves(expression: sp.Basic, shocks: Container[str]) -> bool:
+    """Whether the expression changes over time: it holds a dated variable or a shock."""
+    dated = any(symbol.shift is not None for symbol in timed_symbols(expression))
+    return dated or any(symbol.name in shocks for symbol in expression.free_symbols)

@@ -13,7 +13,7 @@ from kit.errors import UnknownNameError
 from kit.language.abbreviations import Abbreviation, expanded
 from kit.language.declarations import Declarations
 from kit.language.records import Constraint, Equation
-from kit.language.symbols import E, TimedSymbol, is_known_today, timed_symbols
+from kit.language.symbols import E, TimedSymbol, is_known_today, moves
 
 _DATES = {-1: "t-1", 0: "t", 1: "t+1"}
 
@@ -65,8 +65,7 @@ class _Printer(LatexPrinter):
         return self._dated(symbol.name, 0) if is_shock else self._tex(symbol.name)
 
     def _moves(self, expression: sp.Basic) -> bool:
-        dated = any(symbol.shift is not None for symbol in timed_symbols(expression))
-        return dated or any(symbol.name in self.model.shocks for symbol in expression.free_symbols)
+        return moves(expression, self.model.shocks)
 
     def _print_Abbreviation(self, abbreviation: Abbreviation) -> str:
         name = abbreviation.dated_name

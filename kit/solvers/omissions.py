@@ -4,7 +4,7 @@ import sympy as sp
 
 from kit.errors import ApproximationWarning
 from kit.language.model import Model
-from kit.language.symbols import timed_symbols
+from kit.language.symbols import moves
 
 KINKS = (sp.Max, sp.Min, sp.Abs, sp.Piecewise, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.Mod)
 
@@ -18,16 +18,10 @@ def warn_of_omissions(model: Model) -> None:
 
 
 def _omissions(model: Model) -> list[str]:
-    shocks = {model[name] for name in model.shocks}
-
-    def moves(expression: sp.Basic) -> bool:
-        dated = any(symbol.shift is not None for symbol in timed_symbols(expression))
-        return dated or bool(expression.free_symbols & shocks)
-
     def switches(kink: sp.Expr) -> bool:
         if isinstance(kink, sp.Piecewise):
-            return any(moves(condition) for _, condition in kink.args)
-        return moves(kink)
+            return any(moves(condition, model.shocks) for _, condition in kink.args)
+        return moves(kink, model.shocks)
 
     kinks = {
         f"{type(kink).__name__} in {entry.name!r}"
@@ -36,7 +30,7 @@ def _omissions(model: Model) -> list[str]:
         for kink in side.atoms(*KINKS)
         if switches(kink)
     }
-    volatile = [name for name, shock in model.shocks.items() if moves(shock.std)]
+    volatile = [name for name, shock in model.shocks.items() if moves(shock.std, model.shocks)]
     found = {
         "ignores the kink of {}": sorted(kinks),
         "holds the chain {} at its first value": list(model.chains),
